@@ -1,0 +1,114 @@
+package classfile
+
+import "iter"
+
+// Attributes is the place of an attribute table in the class file. Zero is an empty table.
+type Attributes uint32
+
+// EachAttribute yields the name and the body of each attribute in a table.
+func (p *Pool) EachAttribute(table Attributes) iter.Seq2[string, []byte] {
+	return func(yield func(string, []byte) bool) {
+		if table == 0 {
+			return
+		}
+		r := Reader{data: p.data, at: int(table)}
+		for range r.Count(6) {
+			if !yield(p.UTF8(r.Index()), r.Bytes(int(r.U32()))) {
+				return
+			}
+		}
+	}
+}
+
+// Attribute returns the body of the first attribute with a name, or nil if there is none.
+func (p *Pool) Attribute(table Attributes, name string) []byte {
+	for found, body := range p.EachAttribute(table) {
+		if found == name {
+			return body
+		}
+	}
+	return nil
+}
+
+// IndexAttribute returns the index that an attribute such as SourceFile or NestHost holds, or 0.
+func (p *Pool) IndexAttribute(table Attributes, name string) Index {
+	return NewReader(p.Attribute(table, name)).Index()
+}
+
+// IndexesAttribute returns the list that an attribute such as Exceptions or NestMembers holds.
+func (p *Pool) IndexesAttribute(table Attributes, name string) []Index {
+	return NewReader(p.Attribute(table, name)).Indexes()
+}
+
+// Bootstrap is an entry of the BootstrapMethods attribute.
+type Bootstrap struct {
+	Method    Index
+	Arguments []Index
+}
+
+// Bootstraps returns the class's bootstrap methods.
+func (f *File) Bootstraps() []Bootstrap {
+	r := NewReader(f.Attribute(f.Attributes, "BootstrapMethods"))
+	list := make([]Bootstrap, r.Count(4))
+	for i := range list {
+		list[i] = Bootstrap{r.Index(), r.Indexes()}
+	}
+	return list
+}
+
+// InnerClass is an entry of the InnerClasses attribute. Outer and Name may be 0.
+type InnerClass struct {
+	Inner, Outer, Name Index
+	Flags              Flags
+}
+
+// InnerClasses returns the nested classes that the file mentions.
+func (f *File) InnerClasses() []InnerClass {
+	r := NewReader(f.Attribute(f.Attributes, "InnerClasses"))
+	list := make([]InnerClass, r.Count(8))
+	for i := range list {
+		list[i] = InnerClass{r.Index(), r.Index(), r.Index(), Flags(r.U16())}
+	}
+	return list
+}
+
+// maxAnnotationDepth bounds the nesting of the annotation values that EachAnnotation skips.
+const maxAnnotationDepth = 64
+
+// EachAnnotation yields the descriptor of each run-time visible annotation in a table.
+func (p *Pool) EachAnnotation(table Attributes) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		r := NewReader(p.Attribute(table, "RuntimeVisibleAnnotations"))
+		for range r.Count(4) {
+			if !yield(p.UTF8(r.Index())) {
+				return
+			}
+			r.skipElements(0)
+		}
+	}
+}
+
+func (r *Reader) skipElements(depth int) {
+	for range r.Count(5) {
+		r.U16()
+		r.skipElementValue(depth)
+	}
+}
+
+func (r *Reader) skipElementValue(depth int) {
+	switch tag := r.U8(); {
+	case depth > maxAnnotationDepth:
+		r.Bytes(r.Left() + 1)
+	case tag == 'e':
+		r.U32()
+	case tag == '@':
+		r.U16()
+		r.skipElements(depth + 1)
+	case tag == '[':
+		for range r.Count(3) {
+			r.skipElementValue(depth + 1)
+		}
+	default:
+		r.U16()
+	}
+}

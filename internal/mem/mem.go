@@ -1,0 +1,59 @@
+// Package mem is the doorway to memory that Go does not manage: the Java heap, Java stacks,
+// class records and generated code.
+//
+// Invariant: an Addr never keeps a Go object alive. Whoever stores the address of a Go object in
+// raw memory also holds an ordinary pointer to it.
+package mem
+
+import "unsafe"
+
+// Addr is a machine address.
+type Addr uintptr
+
+// Offset is a distance in bytes from the start of an object or a record.
+type Offset uint32
+
+// Sizes in bytes.
+const (
+	KiB = 1 << 10
+	MiB = 1 << 20
+	GiB = 1 << 30
+)
+
+// Plus returns the address that lies offset bytes after a.
+func (a Addr) Plus(offset Offset) Addr { return a + Addr(offset) }
+
+// At views the memory at a as a T.
+func At[T any](a Addr) *T { return *(**T)(unsafe.Pointer(&a)) }
+
+// Slice views the memory at a as n values of T.
+func Slice[T any](a Addr, n int) []T { return unsafe.Slice(At[T](a), n) }
+
+// AddrOf returns the address of p, which must not point into a goroutine's stack.
+func AddrOf[T any](p *T) Addr { return Addr(unsafe.Pointer(p)) }
+
+// SizeOf returns the size of a T in bytes.
+func SizeOf[T any]() Offset {
+	var v T
+	return Offset(unsafe.Sizeof(v))
+}
+
+// String views b as a string without copying. The bytes must never change afterwards.
+func String(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+
+// Bytes views s as bytes without copying. They must not be written.
+func Bytes(s string) []byte { return unsafe.Slice(unsafe.StringData(s), len(s)) }
+
+// Move copies n bytes; the ranges may overlap.
+func Move(to, from Addr, n int) { copy(Slice[byte](to, n), Slice[byte](from, n)) }
+
+// Clear zeroes n bytes.
+func Clear(a Addr, n int) { clear(Slice[byte](a, n)) }
+
+// Integer is any type that sizes and addresses are counted in.
+type Integer interface {
+	~int | ~int32 | ~int64 | ~uint32 | ~uint64 | ~uintptr
+}
+
+// AlignUp rounds n up to a multiple of a power of two.
+func AlignUp[T Integer](n, alignment T) T { return (n + alignment - 1) &^ (alignment - 1) }
