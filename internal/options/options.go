@@ -1,0 +1,99 @@
+// Package options turns HotSpot-style flags into the settings of one VM.
+//
+// Invariant: the Options that Default and Parse return are resolved. Every size and count in them is
+// the one to use, with the machine's and the container's limits already applied.
+package options
+
+// Options holds the settings of one VM.
+type Options struct {
+	// Properties holds the system properties that the command line sets or implies, in order.
+	// No key appears twice.
+	Properties []Property
+	// InputArguments holds the VM flags as RuntimeMXBean.getInputArguments reports them.
+	InputArguments []string
+
+	MaxHeap, InitialHeap, StackSize uint64 // in bytes
+	Processors                      int
+	CompressedOops, Fixnums         bool
+	Alignment                       int    // of objects, in bytes
+	HeapBaseMinAddress              uint64 // the lowest address for the heap; 0 leaves the choice to the VM
+
+	Execution   Execution
+	StopAtLevel int // the highest tier, in HotSpot's numbers: 0 interprets, 1 to 3 is the baseline compiler, 4 is all
+
+	StressGC, VerifyHeap               bool
+	PrintCompilation, PrintAssembly    bool
+	VerboseClass, LogGC, LogCoops      bool
+	EnablePreview                      bool
+	DisableExplicitGC                  bool
+	ShowCodeDetailsInExceptionMessages bool
+	ExitOnOutOfMemoryError             bool
+	ReduceSignalUsage                  bool
+	MaxStackTraceDepth                 int // 0 means no limit
+
+	Verify Verify
+
+	// Assertions holds the -ea and -da flags that name something, in command-line order.
+	Assertions                       []AssertionRule
+	UserAssertions, SystemAssertions bool // the defaults outside and inside the boot loader
+
+	BootAppend []string            // the folders and jars of -Xbootclasspath/a
+	Patches    map[string][]string // the folders and jars of --patch-module, by module
+}
+
+// Property is a system property.
+type Property struct{ Key, Value string }
+
+// Execution says when methods are compiled.
+type Execution uint8
+
+// The ways to execute.
+const (
+	Mixed         Execution = iota // interpret, and compile what is hot
+	InterpretOnly                  // -Xint
+	CompileFirst                   // -Xcomp: compile at the first call
+)
+
+// Verify says which classes the verifier checks.
+type Verify uint8
+
+// The reach of the verifier.
+const (
+	VerifyRemote Verify = iota // all but the JDK's own
+	VerifyAll
+	VerifyNone
+)
+
+// AssertionRule turns assertions on or off for a class, or for a package and those below it.
+type AssertionRule struct {
+	Name            string // with dots; "" is the unnamed package
+	Package, Enable bool
+}
+
+// Default returns the settings of a VM that was given no flags.
+func Default() *Options {
+	p := newParser()
+	p.resolve(thisMachine())
+	return &p.Options
+}
+
+// Property returns the value of a system property, and whether it is set.
+func (o *Options) Property(key string) (string, bool) {
+	for _, p := range o.Properties {
+		if p.Key == key {
+			return p.Value, true
+		}
+	}
+	return "", false
+}
+
+// SetProperty sets a system property, in place of any earlier value.
+func (o *Options) SetProperty(key, value string) {
+	for i := range o.Properties {
+		if o.Properties[i].Key == key {
+			o.Properties[i].Value = value
+			return
+		}
+	}
+	o.Properties = append(o.Properties, Property{key, value})
+}
