@@ -21,9 +21,10 @@ func (p *Pool) EachAttribute(table Attributes) iter.Seq2[string, []byte] {
 }
 
 // Attribute returns the body of the first attribute with a name, or nil if there is none.
+// An attribute that is newer than the file's version means nothing, and is not found.
 func (p *Pool) Attribute(table Attributes, name string) []byte {
 	for found, body := range p.EachAttribute(table) {
-		if found == name {
+		if found == name && uint16(p.indexAt(majorOffset)) >= attributeRules[attributeNamed(name)].since {
 			return body
 		}
 	}

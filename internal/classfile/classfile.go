@@ -64,7 +64,10 @@ func formatError(format string, args ...any) error {
 	return &FormatError{fmt.Sprintf(format, args...)}
 }
 
-const magic = 0xCAFEBABE
+const (
+	magic       = 0xCAFEBABE
+	majorOffset = 6
+)
 
 // Parse indexes data, which the File keeps.
 func Parse(data []byte) (*File, error) {
@@ -90,7 +93,22 @@ func Parse(data []byte) (*File, error) {
 	case f.Super != 0 && f.Tag(f.Super) != TagClass:
 		return nil, formatError("Invalid superclass index %d", f.Super)
 	}
+	f.normalizeFlags()
 	return f, nil
+}
+
+// normalizeFlags sets the flags that old compilers left out, and drops those that JVMS 4.6 ignores.
+func (f *File) normalizeFlags() {
+	if f.Major < Java6 && f.Flags.Has(Interface) {
+		f.Flags |= Abstract
+	}
+	for i := range f.Methods {
+		if m := &f.Methods[i]; f.UTF8(m.Name) == "<clinit>" {
+			if m.Flags &= Static; f.Major < Java7 {
+				m.Flags = Static
+			}
+		}
+	}
 }
 
 func readMembers(r *Reader) []Member {
