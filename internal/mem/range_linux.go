@@ -68,6 +68,9 @@ func (r Range) Discard() {
 // PreferHugePages asks for huge pages, which the system may refuse.
 func (r Range) PreferHugePages() { _ = unix.Madvise(r.Bytes(), unix.MADV_HUGEPAGE) }
 
+// AvoidHugePages keeps r in small pages on a system that would use huge ones unasked.
+func (r Range) AvoidHugePages() { _ = unix.Madvise(r.Bytes(), unix.MADV_NOHUGEPAGE) }
+
 // Unmap returns r to the system.
 func (r Range) Unmap() {
 	_, _, _ = unix.Syscall(unix.SYS_MUNMAP, uintptr(r.Start), uintptr(r.Size()), 0) // fails only for an empty range

@@ -1,0 +1,142 @@
+package gc
+
+import (
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/mem"
+)
+
+// The heap is divided into regions of RegionSize bytes.
+const (
+	RegionShift = 17
+	RegionSize  = 1 << RegionShift
+
+	regionsPerMiB  = mem.MiB / RegionSize
+	cardsPerRegion = RegionSize / heap.CardSize
+	// largeSize is the least size of an object that gets regions of its own.
+	largeSize = RegionSize / 2
+	// hugePageThreshold is how many regions a heap uses before it asks for huge pages.
+	hugePageThreshold = 8 * regionsPerMiB
+)
+
+type regionKind uint8
+
+// A young collection has work to do for references into the kinds from young up.
+const (
+	free      regionKind = iota
+	old                  // parsable from region.first to region.top
+	promoting            // old, and being filled by the current young collection
+	survivor             // being filled by the current young collection; young afterwards
+	largeTail            // the rest of a young large object
+	young                // small objects, not parsable
+	largeHead            // starts with a young large object, which young collections leave in place
+)
+
+type region struct {
+	top      mem.Addr // the end of what has been allocated
+	first    mem.Addr // old: the object that covers the region's first byte
+	indexed  mem.Addr // old: the first object that the card index does not know yet, or 0
+	reached  uint32   // largeHead: set once the current young collection has found the object
+	age      uint8    // largeHead: the young collections that the object has survived
+	resident bool     // the region's pages may have been written since the system zeroed them
+}
+
+// regions keeps track of what each region holds. Its tables cost nothing above the highest region used.
+type regions struct {
+	start  mem.Addr
+	kinds  []regionKind
+	region []region
+	seeds  []uint64 // what identity hashes mix with an address; renewed whenever addresses are reused
+
+	freeCount  int
+	lowestFree int // no region below this is free
+	high       int // no region from this up is in use or resident
+	huge       bool
+	lastSeed   uint64
+}
+
+func (s *regions) indexOf(a mem.Addr) int       { return int((a - s.start) >> RegionShift) }
+func (s *regions) startOf(i int) mem.Addr       { return s.start + mem.Addr(i)<<RegionShift }
+func (s *regions) kindAt(a mem.Addr) regionKind { return s.kinds[s.indexOf(a)] }
+func (s *regions) span(from, to int) mem.Range {
+	return mem.Range{Start: s.startOf(from), End: s.startOf(to)}
+}
+
+func regionsFor(size mem.Addr) int { return int((size + RegionSize - 1) >> RegionShift) }
+
+// findFree returns the first of n adjacent free regions at or after from, or -1.
+func (s *regions) findFree(from, n int) int {
+	for s.lowestFree < len(s.kinds) && s.kinds[s.lowestFree] != free {
+		s.lowestFree++
+	}
+	first := max(from, s.lowestFree)
+	for i := first; i < min(first+n, s.high); i++ {
+		if s.kinds[i] != free {
+			first = i + 1
+		}
+	}
+	if first+n > len(s.kinds) {
+		return -1
+	}
+	return first
+}
+
+// claim puts free region i to use, and reports whether it is all zero.
+func (s *regions) claim(i int, kind regionKind) (zeroed bool) {
+	zeroed = !s.region[i].resident
+	s.kinds[i] = kind
+	s.region[i] = region{top: s.startOf(i), first: s.startOf(i), resident: true}
+	s.reseed(i)
+	s.freeCount--
+	s.high = max(s.high, i+1)
+	if !s.huge && s.high > hugePageThreshold {
+		s.huge = true
+		s.span(0, len(s.kinds)).PreferHugePages()
+	}
+	return zeroed
+}
+
+func (s *regions) reseed(i int) {
+	s.lastSeed = s.lastSeed*6364136223846793005 + 1442695040888963407
+	s.seeds[i] = s.lastSeed
+}
+
+func (s *regions) release(i int) {
+	s.kinds[i] = free
+	s.freeCount++
+	s.lowestFree = min(s.lowestFree, i)
+}
+
+// trim returns free regions to the system, but for the lowest keep of them. It works in whole
+// huge pages, so that it splits none.
+func (s *regions) trim(keep int) {
+	const step = heap.Granule / RegionSize
+	high := 0
+	for from := 0; from < s.high; from += step {
+		unused, resident := 0, false
+		for i := from; i < from+step; i++ {
+			if s.kinds[i] == free {
+				unused++
+			}
+			resident = resident || s.region[i].resident
+		}
+		if resident && unused == step && keep <= 0 {
+			s.span(from, from+step).Discard()
+			clear(s.region[from : from+step])
+		} else if resident {
+			high = min(from+step, s.high)
+		}
+		keep -= unused
+	}
+	s.high = high
+}
+
+// tables hands out the collector's side tables from one mapping.
+type tables struct{ next mem.Addr }
+
+const pageSize = 4 * mem.KiB
+
+func table[T any](t *tables, n int) []T {
+	start := t.next
+	t.next += mem.AlignUp(mem.Addr(n)*mem.Addr(mem.SizeOf[T]()), 16*pageSize)
+	return mem.Slice[T](start, n)
+}
