@@ -1,0 +1,124 @@
+package crossing
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/tare-vm/tare/internal/mem"
+)
+
+// Region describes one VM's generated code to the signal handlers.
+type Region struct {
+	Start, End mem.Addr
+	// OnFault is called in place of an instruction that faults. Its return address is one byte into
+	// that instruction, so it differs from that of every real call.
+	OnFault mem.Addr
+	// Poll is the place in a context of the word that is set to all ones when Go wants the thread back.
+	Poll mem.Addr
+}
+
+// MaxRegions limits the VMs with a compiler that can be open at once.
+const MaxRegions = 1024
+
+// The handlers in signal_linux_amd64.s read these without a lock.
+var (
+	regions     [MaxRegions]Region // End is 0 in a vacant one
+	regionCount int64
+	goHandlers  [unix.SIGURG + 1]uintptr
+)
+
+var (
+	regionsLock sync.Mutex
+	installOnce sync.Once
+	errInstall  error
+)
+
+// Gate is the way into one Region.
+type Gate struct {
+	region *Region
+	detach bool
+}
+
+// Open makes the signal handlers watch over r.
+func Open(r Region) (Gate, error) {
+	if installOnce.Do(install); errInstall != nil {
+		return Gate{}, errInstall
+	}
+	regionsLock.Lock()
+	defer regionsLock.Unlock()
+	for i := range regions {
+		if slot := &regions[i]; slot.End == 0 {
+			slot.Start, slot.OnFault, slot.Poll = r.Start, r.OnFault, r.Poll
+			atomic.StoreUintptr((*uintptr)(&slot.End), uintptr(r.End))
+			atomic.StoreInt64(&regionCount, max(regionCount, int64(i)+1))
+			// Without preemption signals nothing would tell generated code that Go is waiting.
+			return Gate{slot, strings.Contains(os.Getenv("GODEBUG"), "asyncpreemptoff=1")}, nil
+		}
+	}
+	return Gate{}, fmt.Errorf("more than %d virtual machines with compiled code are open", MaxRegions)
+}
+
+// Close ends the watch. No thread may be in the region.
+func (g Gate) Close() {
+	regionsLock.Lock()
+	defer regionsLock.Unlock()
+	atomic.StoreUintptr((*uintptr)(&g.region.End), 0)
+}
+
+// Enter calls code with context in R15. The code may change every register but RSP, and must move
+// to a stack of its own before it pushes anything.
+func (g Gate) Enter(code, context mem.Addr) {
+	if g.detach {
+		callDetached(code, context)
+	} else {
+		call(code, context)
+	}
+}
+
+//go:nosplit
+func callDetached(code, context mem.Addr) {
+	entersyscall()
+	call(code, context)
+	exitsyscall()
+}
+
+//go:linkname entersyscall runtime.entersyscall
+func entersyscall()
+
+//go:linkname exitsyscall runtime.exitsyscall
+func exitsyscall()
+
+func call(code, context mem.Addr)
+func handlerAddress() uintptr
+
+// install puts the handler in front of Go's, with Go's flags: it runs on the signal stack.
+func install() {
+	for _, signal := range []unix.Signal{unix.SIGSEGV, unix.SIGBUS, unix.SIGURG} {
+		var action sigaction
+		if errInstall = setAction(signal, nil, &action); errInstall != nil {
+			return
+		}
+		goHandlers[signal], action.handler = action.handler, handlerAddress()
+		if errInstall = setAction(signal, &action, nil); errInstall != nil {
+			return
+		}
+	}
+}
+
+type sigaction struct{ handler, flags, restorer, mask uintptr }
+
+func setAction(signal unix.Signal, action, old *sigaction) error {
+	const maskSize = 8
+	_, _, errno := unix.RawSyscall6(unix.SYS_RT_SIGACTION, uintptr(signal),
+		uintptr(unsafe.Pointer(action)), uintptr(unsafe.Pointer(old)), maskSize, 0, 0)
+	if errno != 0 {
+		return fmt.Errorf("install a handler for %v: %w", signal, errno)
+	}
+	return nil
+}
