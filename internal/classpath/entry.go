@@ -1,6 +1,7 @@
 package classpath
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -125,4 +126,35 @@ func readClass(r io.ReadCloser) ([]byte, error) {
 		return nil, fmt.Errorf("the class file is larger than %d MiB", MaxClassSize>>20)
 	}
 	return data, nil
+}
+
+// ErrNotAJar is the error of CheckJar for a file that does not end as a zip archive does.
+var ErrNotAJar = errors.New("not a zip archive")
+
+// CheckJar reports whether the file at path can be read and is a whole zip archive. It looks only at
+// the file's end, and leaves the directory, which may be large, to the class library.
+func CheckJar(path string) error {
+	const endSignature, endSize, maxCommentSize = "PK\x05\x06", 22, 1<<16 - 1
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	if !info.Mode().IsRegular() || info.Size() < endSize {
+		return ErrNotAJar
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }() // nothing was written
+	for _, size := range [...]int64{endSize, endSize + maxCommentSize} {
+		tail := make([]byte, min(size, info.Size()))
+		if _, err := file.ReadAt(tail, info.Size()-int64(len(tail))); err != nil {
+			return err
+		}
+		if bytes.Contains(tail[:len(tail)-endSize+len(endSignature)], []byte(endSignature)) {
+			return nil
+		}
+	}
+	return ErrNotAJar
 }

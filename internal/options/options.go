@@ -4,6 +4,8 @@
 // the one to use, with the machine's and the container's limits already applied.
 package options
 
+import "io"
+
 // Options holds the settings of one VM.
 type Options struct {
 	// Properties holds the system properties that the command line sets or implies, in order.
@@ -28,8 +30,13 @@ type Options struct {
 	DisableExplicitGC                  bool
 	ShowCodeDetailsInExceptionMessages bool
 	ExitOnOutOfMemoryError             bool
+	DisableFinalization                bool
 	ReduceSignalUsage                  bool
 	MaxStackTraceDepth                 int // 0 means no limit
+
+	// LogOutputs says where the lines of LogGC, LogCoops and VerboseClass go:
+	// "" for standard output, "stderr", or the path of a file.
+	LogOutputs struct{ GC, Coops, Class string }
 
 	Verify Verify
 
@@ -72,7 +79,7 @@ type AssertionRule struct {
 
 // Default returns the settings of a VM that was given no flags.
 func Default() *Options {
-	p := newParser()
+	p := newParser(io.Discard)
 	p.resolve(thisMachine())
 	return &p.Options
 }

@@ -11,28 +11,27 @@ const (
 	smallHeap = 128 * mib
 	// defaultInitialHeap is small because the heap grows with the live data.
 	defaultInitialHeap = 8 * mib
-	defaultStackSize   = 1 * mib
+	minHeap            = 2 * mib
+
+	minStackSize     = 136 * kib
+	defaultStackSize = 1 * mib
+	maxStackSize     = 1 * gib
 )
 
-// parser holds Options while flags are applied, and the settings that only feed into them.
-type parser struct {
-	Options
-	maxRAM                                             uint64
-	maxRAMPercent, minRAMPercent, initialRAMPercentage float64 // negative if not given
-	containerSupport                                   bool
-}
-
-func newParser() *parser {
-	return &parser{
-		Options: Options{
-			CompressedOops: true, Fixnums: true, Alignment: 8, StopAtLevel: 4,
-			ShowCodeDetailsInExceptionMessages: true, MaxStackTraceDepth: 1024,
-		},
-		maxRAMPercent: -1, minRAMPercent: 50, containerSupport: true,
+// checkSizes refuses sizes that flags gave and that cannot be met.
+func (p *parser) checkSizes() error {
+	switch {
+	case p.MaxHeap != 0 && p.MaxHeap < minHeap:
+		return refuse(BadSettings, "Too small maximum heap")
+	case p.MaxHeap != 0 && p.InitialHeap > p.MaxHeap:
+		return refuse(BadSettings, "Initial heap size set to a larger value than the maximum heap size")
+	case p.StackSize != 0 && p.StackSize < minStackSize:
+		return refuse(BadFlag, "The Java thread stack size specified is too small. Specify at least %dk", minStackSize/kib)
 	}
+	return nil
 }
 
-// resolve fills in the sizes that no flag gave.
+// resolve fills in what no flag gave.
 func (p *parser) resolve(m machine) {
 	if p.containerSupport {
 		m = m.contained()
@@ -53,9 +52,12 @@ func (p *parser) resolve(m machine) {
 		p.MaxHeap = max(p.MaxHeap, min(share(p.minRAMPercent), smallHeap), p.InitialHeap, defaultInitialHeap)
 	}
 	if p.InitialHeap == 0 {
-		p.InitialHeap = min(max(share(p.initialRAMPercentage), defaultInitialHeap), p.MaxHeap)
+		p.InitialHeap = min(max(share(p.initialRAMPercent), defaultInitialHeap), p.MaxHeap)
 	}
 	if p.StackSize == 0 {
 		p.StackSize = defaultStackSize
+	}
+	if p.StopAtLevel == 0 {
+		p.Execution = InterpretOnly
 	}
 }
