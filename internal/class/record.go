@@ -1,0 +1,161 @@
+package class
+
+import (
+	"sync/atomic"
+
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/mem"
+)
+
+// DisplayDepth is how many supertypes a Record lists.
+const DisplayDepth = 8
+
+// Record is the part of a class that lies in the class space, for the collector and generated code.
+// The vtable follows it: one MethodIndex for each slot.
+type Record struct {
+	heap.Shape
+	class mem.Addr
+	// Mirror is the root slot of the Class object. The slot is null until the object is asked for.
+	Mirror mem.Addr
+	// Cache locates a hash table of answers: its offset in the class space in the high half, and its
+	// size less one in the low half. See CacheHash.
+	Cache atomic.Uint64
+	// Supers lists the primary supertypes from Object down, then zeros.
+	Supers [DisplayDepth]heap.ClassIndex
+	// Depth is the place of this class in the Supers of its subtypes. If it is DisplayDepth, as for
+	// interfaces, then the subtype's Cache has the answer.
+	Depth     uint32
+	Component heap.ClassIndex
+	State     atomic.Uint32
+}
+
+// MethodIndex is the offset of a MethodRecord in the class space.
+type MethodIndex uint32
+
+// NoSlot is the vtable slot of a method that is not dispatched through one.
+const NoSlot = -1
+
+// MethodRecord is the part of a method that lies in the class space.
+type MethodRecord struct {
+	// Entry is where generated code calls the method: its code, or the registry's InterpreterEntry.
+	Entry  mem.Addr
+	method mem.Addr
+	Slot   int32
+	// Countdown is how many more calls and loop turns are interpreted before the compiler is told.
+	// Threads update it without synchronizing.
+	Countdown int32
+}
+
+// Method returns the method that r belongs to.
+func (r *MethodRecord) Method() *Method { return mem.At[Method](r.method) }
+
+// Class returns the class that r belongs to.
+func (r *Record) Class() *Class { return mem.At[Class](r.class) }
+
+// VTableOffset returns where a slot lies in a Record.
+func VTableOffset(slot int32) mem.Offset { return mem.SizeOf[Record]() + 4*mem.Offset(slot) }
+
+func (c *Class) vtable() []MethodIndex {
+	return mem.Slice[MethodIndex](mem.AddrOf(c.Record).Plus(VTableOffset(0)), c.vtableLen)
+}
+
+// The cache of a class maps the MethodIndex of an interface method to that of the method selected
+// for it, and the ClassIndex of a secondary supertype to CacheYes or CacheNo. An entry is one word,
+// with the key in its low half. A search starts at CacheHash(key) masked, steps by one and wraps,
+// and misses at a zero word.
+const (
+	CacheNo  = 0
+	CacheYes = 1
+)
+
+// CacheHash spreads the key of a cache entry.
+func CacheHash(key uint32) uint32 { return key * 0x9e3779b1 >> 16 }
+
+func (c *Class) cacheEntries() []atomic.Uint64 {
+	place := c.Record.Cache.Load()
+	return mem.Slice[atomic.Uint64](c.registry.Heap.Classes+mem.Addr(place>>32), int(uint32(place))+1)
+}
+
+// cacheEntry returns the entry that holds key, or the empty one where it belongs.
+func cacheEntry(entries []atomic.Uint64, key uint32) (*atomic.Uint64, uint64) {
+	for i := CacheHash(key); ; i++ {
+		entry := &entries[i&uint32(len(entries)-1)]
+		if word := entry.Load(); word == 0 || uint32(word) == key {
+			return entry, word
+		}
+	}
+}
+
+func (c *Class) cached(key uint32) (value uint32, found bool) {
+	_, word := cacheEntry(c.cacheEntries(), key)
+	return uint32(word >> 32), word != 0
+}
+
+// remember adds an answer. An outgrown table stays, because other threads may be reading it.
+func (c *Class) remember(key, value uint32) {
+	c.registry.mu.Lock()
+	defer c.registry.mu.Unlock()
+	entries, used := c.cacheEntries(), 1
+	for i := range entries {
+		if entries[i].Load() != 0 {
+			used++
+		}
+	}
+	if 2*used > len(entries) {
+		size := max(8, 2*len(entries))
+		table := c.allocate(mem.Offset(8*size), mem.WordAlignment)
+		if table == 0 {
+			return
+		}
+		grown := mem.Slice[atomic.Uint64](table, size)
+		for i := range entries {
+			if word := entries[i].Load(); word != 0 {
+				entry, _ := cacheEntry(grown, uint32(word))
+				entry.Store(word)
+			}
+		}
+		entries = grown
+		c.Record.Cache.Store(uint64(table-c.registry.Heap.Classes)<<32 | uint64(size-1))
+	}
+	entry, _ := cacheEntry(entries, key)
+	entry.Store(uint64(value)<<32 | uint64(key))
+}
+
+// block is class space that is freed with its class.
+type block struct {
+	start           mem.Addr
+	size, alignment mem.Offset
+}
+
+// allocate returns zeroed class space, or 0. Once c is published, the caller holds the registry's lock.
+func (c *Class) allocate(size, alignment mem.Offset) mem.Addr {
+	if size == 0 {
+		return c.registry.Heap.Classes
+	}
+	start := c.registry.Arena.Alloc(size, alignment)
+	if start != 0 {
+		c.blocks = append(c.blocks, block{start, size, alignment})
+	}
+	return start
+}
+
+// newRecord gives c its record, with a vtable and its place among the supertypes.
+func (c *Class) newRecord(vtable []MethodIndex, primary bool) error {
+	start := c.allocate(VTableOffset(int32(len(vtable))), heap.ClassAlignment)
+	if start == 0 {
+		return errClassSpace()
+	}
+	r := mem.At[Record](start)
+	c.Record, c.Index, c.vtableLen = r, heap.ClassIndex(start-c.registry.Heap.Classes), len(vtable)
+	r.class = mem.AddrOf(c)
+	copy(c.vtable(), vtable)
+	if c.parent != nil {
+		r.Supers, r.Depth = c.parent.Record.Supers, c.parent.Record.Depth+1
+	}
+	if primary && r.Depth < DisplayDepth {
+		r.Supers[r.Depth] = c.Index
+	} else {
+		r.Depth = DisplayDepth
+	}
+	return nil
+}

@@ -1,0 +1,156 @@
+package thread
+
+import (
+	"iter"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+// A frame is the same in the interpreter and in baseline code. The stack grows down, in 64-bit slots.
+//
+//	fp+16+8(n-1)  argument slot 0      in place on the caller's operand stack
+//	fp+16         argument slot n-1
+//	fp+8          return address       World.InterpreterPC if the caller is interpreted
+//	fp            the caller's fp      0 in the thread's first frame
+//	fp-8          *class.Method        interpreted frames only; nil in an entry frame
+//	fp-16         State                interpreted frames only
+//	fp-24         the locked object    synchronized methods only; null until it is locked
+//	fp-32         local n, the other locals, then the operand stack
+//
+// A long or a double takes two slots, with its value in the higher. Only the low half of an int or a
+// float counts; a reference fills its slot. A native method has an interpreted frame with no locals.
+// An entry frame has no arguments or locals, and marks a call from Go.
+const (
+	SlotSize = 8
+
+	ArgumentsAbove = 16
+	ReturnAbove    = 8
+	MethodBelow    = 8
+	StateBelow     = 16
+	LockBelow      = 24
+	// FixedBelow is the size of the words below fp that are not locals.
+	FixedBelow = 24
+	// LocalsGap is the size of the fixed words between the last argument and the next local.
+	LocalsGap = ArgumentsAbove + FixedBelow
+)
+
+// State is where an interpreted frame stands.
+type State struct {
+	BCI uint16
+	// Unwinding is set while a handler is sought: the operand stack no longer counts.
+	Unwinding bool
+	// ResultSlots is the size of the result of the call in progress.
+	ResultSlots uint8
+	// Top is fp less the address of the top operand; during a call, of the one under the arguments.
+	Top mem.Offset
+}
+
+// StateAt returns the state of the interpreted frame at fp.
+func StateAt(fp mem.Addr) *State { return mem.At[State](fp - StateBelow) }
+
+// MethodAt returns the method of the interpreted frame at fp.
+func MethodAt(fp mem.Addr) *class.Method {
+	return mem.At[class.Method](*mem.At[mem.Addr](fp - MethodBelow))
+}
+
+// SetMethodAt records the method of the interpreted frame at fp.
+func SetMethodAt(fp mem.Addr, m *class.Method) { *mem.At[mem.Addr](fp - MethodBelow) = mem.AddrOf(m) }
+
+// CodeMap decodes the frames of generated code.
+type CodeMap interface {
+	// Locate returns the method and the instruction that a pc at a safepoint belongs to.
+	Locate(pc mem.Addr) (m *class.Method, bci int)
+}
+
+// Frame is one activation of a method.
+type Frame struct {
+	FP, PC mem.Addr
+	Method *class.Method // nil in an entry frame
+	BCI    int
+	// floor is the highest address that belongs to the callee.
+	floor     mem.Addr
+	unwinding bool
+}
+
+// FrameAt decodes the frame at fp, which will continue at pc.
+func (w *World) FrameAt(fp, pc mem.Addr) Frame {
+	f := Frame{FP: fp, PC: pc}
+	if pc == w.InterpreterPC {
+		state := StateAt(fp)
+		f.Method, f.BCI, f.unwinding = MethodAt(fp), int(state.BCI), state.Unwinding
+	} else {
+		f.Method, f.BCI = w.Code.Locate(pc)
+	}
+	return f
+}
+
+// Caller returns the fp and pc of the frame that called the one at fp.
+func Caller(fp mem.Addr) (callerFP, callerPC mem.Addr) {
+	return *mem.At[mem.Addr](fp), *mem.At[mem.Addr](fp + ReturnAbove)
+}
+
+// Frames yields the frames of methods, from the top. The thread is the caller, or is safe.
+func (t *Thread) Frames() iter.Seq[Frame] {
+	return func(yield func(Frame) bool) {
+		floor := mem.Addr(0)
+		for fp, pc := t.FP, t.PC; fp != 0; fp, pc = Caller(fp) {
+			f := t.World.FrameAt(fp, pc)
+			f.floor, floor = floor, 0
+			if f.Method == nil {
+				continue
+			}
+			if floor = f.Slot(0); f.Method.ArgSlots == 0 {
+				floor = fp + ReturnAbove
+			}
+			if !yield(f) {
+				return
+			}
+		}
+	}
+}
+
+// Slot returns the address of local i, or of operand i less the number of locals.
+func (f Frame) Slot(i int) mem.Addr {
+	n := int(f.Method.ArgSlots)
+	address := f.FP + ArgumentsAbove + mem.Addr(SlotSize*(n-1-i))
+	if i >= n {
+		address -= LocalsGap
+	}
+	return address
+}
+
+// EachRef visits the slots of f that hold references. Arguments belong to the callee.
+func (f Frame) EachRef(visit func(*ref.Ref)) {
+	m := f.Method
+	if m.IsSynchronized() {
+		visit(mem.At[ref.Ref](f.FP - LockBelow))
+	}
+	if m.Kind == class.MethodNative {
+		f.eachArgumentRef(visit)
+		return
+	}
+	locals := int(m.Body().MaxLocals)
+	m.Flow().EachRef(f.BCI, func(slot int) {
+		if address := f.Slot(slot); slot < locals || address > f.floor && !f.unwinding {
+			visit(mem.At[ref.Ref](address))
+		}
+	})
+}
+
+func (f Frame) eachArgumentRef(visit func(*ref.Ref)) {
+	slot := 0
+	if !f.Method.IsStatic() {
+		visit(mem.At[ref.Ref](f.Slot(0)))
+		slot++
+	}
+	for parameter := range classfile.Parameters(f.Method.Descriptor) {
+		kind := classfile.KindOf(parameter)
+		if kind == classfile.Reference {
+			visit(mem.At[ref.Ref](f.Slot(slot)))
+		}
+		slot += kind.Slots()
+	}
+}

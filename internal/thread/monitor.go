@@ -1,0 +1,248 @@
+package thread
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+// Lock is an entry of a lock stack. A thread owns an object's monitor just when the object is on its
+// lock stack, so the header needs no owner and no count.
+//
+// To enter: set heap.Locked atomically and push; if it was set and the object is on the stack, push
+// a nested entry. To exit: pop; unless the entry is nested, clear heap.Locked atomically, or call Exit
+// instead if heap.Parked is set. A woken thread competes for the lock with newcomers.
+type Lock struct {
+	Object ref.Ref
+	Nested uint64 // 1 if an entry below holds the same object
+}
+
+// LockSize is the size of a Lock.
+const LockSize mem.Offset = 16
+
+// spinTries is how often a thread retries a held lock before it sleeps.
+const spinTries = 400
+
+// monitor is the side table's entry for an object that threads sleep on, or for a locked immediate.
+type monitor struct {
+	object            ref.Ref
+	word              atomic.Uint32 // stands in for the header of an immediate
+	entering, waiting queue
+}
+
+type queue []*Thread
+
+func (q *queue) add(t *Thread) { *q, t.queue = append(*q, t), q }
+
+func (q *queue) take() *Thread {
+	t := (*q)[0]
+	*q, t.queue = (*q)[1:], nil
+	return t
+}
+
+func (t *Thread) leaveQueue() {
+	if q := t.queue; q != nil {
+		*q, t.queue = slices.DeleteFunc(*q, func(o *Thread) bool { return o == t }), nil
+	}
+}
+
+type monitorTable struct {
+	mu       sync.Mutex
+	byObject map[ref.Ref]*monitor
+}
+
+func (table *monitorTable) eachRoot(visit func(*ref.Ref)) {
+	for _, m := range table.byObject {
+		visit(&m.object)
+	}
+}
+
+func (table *monitorTable) rehash() {
+	moved := make(map[ref.Ref]*monitor, len(table.byObject))
+	for _, m := range table.byObject {
+		moved[m.object] = m
+	}
+	table.byObject = moved
+}
+
+// withMonitor runs f, under the table's lock, on the entry and the lock word of an object.
+func (w *World) withMonitor(object ref.Ref, f func(m *monitor, word *atomic.Uint32)) {
+	table := &w.monitors
+	table.mu.Lock()
+	defer table.mu.Unlock()
+	m := table.byObject[object]
+	if m == nil {
+		m = &monitor{object: object}
+		table.byObject[object] = m
+	}
+	word := &m.word
+	if !w.heap.IsImmediate(object) {
+		word = w.lockWord(object)
+	}
+	f(m, word)
+	if len(m.entering) == 0 {
+		word.And(^uint32(heap.Parked))
+		if len(m.waiting) == 0 && m.word.Load() == 0 {
+			delete(table.byObject, object)
+		}
+	}
+}
+
+func (w *World) lockWord(object ref.Ref) *atomic.Uint32 {
+	return mem.At[atomic.Uint32](w.heap.Decode(object))
+}
+
+func tryLock(word *atomic.Uint32) bool {
+	header := word.Load()
+	return header&uint32(heap.Locked) == 0 && word.CompareAndSwap(header, header|uint32(heap.Locked))
+}
+
+// Locks returns the lock stack, oldest first. The thread is the caller, or the world is stopped.
+func (t *Thread) Locks() []Lock {
+	return mem.Slice[Lock](t.LockBase, int(t.LockTop-t.LockBase)/int(LockSize))
+}
+
+// newestLock returns the place of the newest entry for an object, or -1.
+func (t *Thread) newestLock(object ref.Ref) int {
+	locks := t.Locks()
+	i := len(locks) - 1
+	for i >= 0 && locks[i].Object != object {
+		i--
+	}
+	return i
+}
+
+// Holds reports whether t owns the monitor of an object.
+func (t *Thread) Holds(object ref.Ref) bool { return t.newestLock(object) >= 0 }
+
+// CanLock reports whether the lock stack has room for another entry.
+func (t *Thread) CanLock() bool { return t.LockTop < t.LockEnd }
+
+// PushLock adds an entry for a monitor that t has acquired.
+func (t *Thread) PushLock(l Lock) {
+	*mem.At[Lock](t.LockTop) = l
+	t.LockTop = t.LockTop.Plus(LockSize)
+}
+
+// TryEnter enters a monitor if that needs no sleep. It is no safepoint.
+func (t *Thread) TryEnter(object ref.Ref) bool {
+	w := t.World
+	locked := !w.heap.IsImmediate(object) && tryLock(w.lockWord(object))
+	if !locked && t.Holds(object) {
+		t.PushLock(Lock{object, 1})
+		return true
+	}
+	if w.heap.IsImmediate(object) {
+		w.withMonitor(object, func(_ *monitor, word *atomic.Uint32) { locked = tryLock(word) })
+	} else {
+		for try := 0; !locked && try < spinTries; try++ {
+			locked = tryLock(w.lockWord(object))
+		}
+	}
+	if locked {
+		t.PushLock(Lock{object, 0})
+	}
+	return locked
+}
+
+// Enter enters a monitor that t does not hold, sleeping for as long as it takes.
+func (t *Thread) Enter(object ref.Ref) { t.PushLock(Lock{t.acquire(object), 0}) }
+
+// acquire takes the lock of an object, and returns where the object is now.
+func (t *Thread) acquire(object ref.Ref) ref.Ref {
+	t.BlockedOn = object
+	t.Await(Forever, func() (locked bool) {
+		t.World.withMonitor(t.BlockedOn, func(m *monitor, word *atomic.Uint32) {
+			// Once Parked is set, the owner cannot let go without the table's lock.
+			for word.Or(uint32(heap.Parked)); !locked && word.Load()&uint32(heap.Locked) == 0; {
+				locked = tryLock(word)
+			}
+			if locked {
+				t.leaveQueue()
+			} else if t.queue == nil {
+				m.entering.add(t)
+			}
+		})
+		return locked
+	})
+	object, t.BlockedOn = t.BlockedOn, ref.Null
+	return object
+}
+
+// Exit leaves a monitor, and reports whether t held it. It is no safepoint.
+func (t *Thread) Exit(object ref.Ref) bool {
+	i := t.newestLock(object)
+	if i < 0 {
+		return false
+	}
+	locks := t.Locks()
+	nested := locks[i].Nested != 0
+	copy(locks[i:], locks[i+1:])
+	t.LockTop -= mem.Addr(LockSize)
+	if nested {
+		return true
+	}
+	w := t.World
+	if !w.heap.IsImmediate(object) {
+		word := w.lockWord(object)
+		if header := word.Load(); header&uint32(heap.Parked) == 0 && word.CompareAndSwap(header, header&^uint32(heap.Locked)) {
+			return true
+		}
+	}
+	w.withMonitor(object, (*monitor).release)
+	return true
+}
+
+func (m *monitor) release(word *atomic.Uint32) {
+	word.And(^uint32(heap.Locked))
+	if len(m.entering) > 0 {
+		m.entering.take().Wake()
+	}
+}
+
+// Wait lets go of a monitor that t holds until it is notified, the timeout passes or interrupted
+// reports true; calls woken; and takes the monitor back. It reports whether t was notified.
+// The entries stay on the lock stack meanwhile: WaitingOn and BlockedOn say that they do not count.
+func (t *Thread) Wait(object ref.Ref, timeout time.Duration, interrupted func() bool, woken func()) (notified bool) {
+	w := t.World
+	var waitSet *queue
+	t.WaitingOn = object
+	w.withMonitor(object, func(m *monitor, word *atomic.Uint32) {
+		waitSet = &m.waiting
+		waitSet.add(t)
+		m.release(word)
+	})
+	t.Await(timeout, func() bool {
+		w.monitors.mu.Lock()
+		notified = t.queue != waitSet
+		w.monitors.mu.Unlock()
+		return notified || interrupted()
+	})
+	object, t.WaitingOn = t.WaitingOn, ref.Null
+	w.withMonitor(object, func(*monitor, *atomic.Uint32) {
+		if notified = t.queue != waitSet; !notified {
+			t.leaveQueue()
+		}
+	})
+	woken()
+	t.acquire(object)
+	return notified
+}
+
+// Notify moves one or all of the threads that wait on an object, whose monitor t holds, to the queue
+// for its lock, and shows each to moved.
+func (t *Thread) Notify(object ref.Ref, all bool, moved func(*Thread)) {
+	t.World.withMonitor(object, func(m *monitor, word *atomic.Uint32) {
+		for more := true; more && len(m.waiting) > 0; more = all {
+			waiter := m.waiting.take()
+			m.entering.add(waiter)
+			word.Or(uint32(heap.Parked))
+			moved(waiter)
+		}
+	})
+}

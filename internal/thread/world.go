@@ -1,0 +1,202 @@
+package thread
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/tare-vm/tare/internal/gc"
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+// World is all the threads of one VM.
+type World struct {
+	// InterpreterPC is the return address of every call that an interpreted frame makes. With a
+	// compiler it is a stub that leaves generated code. It and Code are set before any thread starts.
+	InterpreterPC mem.Addr
+	Code          CodeMap
+
+	heap      *heap.Heap
+	collector *gc.Collector
+	monitors  monitorTable
+
+	mu      sync.Mutex // guards threads, briefly
+	threads []*Thread
+
+	gate     sync.RWMutex // write-locked while the world is stopped
+	stopping atomic.Bool
+	arrived  chan struct{}
+}
+
+// NewWorld returns a world with no threads.
+func NewWorld(h *heap.Heap, collector *gc.Collector) *World {
+	return &World{InterpreterPC: 1, heap: h, collector: collector, arrived: make(chan struct{}, 1), monitors: monitorTable{byObject: map[ref.Ref]*monitor{}}}
+}
+
+// Attach adds a thread, which is safe until its goroutine calls LeaveSafe.
+func (w *World) Attach(stackSize uint64) (*Thread, error) {
+	t, err := newThread(w, stackSize)
+	if err != nil {
+		return nil, err
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	t.place = len(w.threads)
+	w.threads = append(w.threads, t)
+	return t, nil
+}
+
+// Detach ends a running thread and frees its memory.
+func (t *Thread) Detach() {
+	w := t.World
+	t.RetireBuffer()
+	w.mu.Lock()
+	last := len(w.threads) - 1
+	w.threads[t.place], w.threads[last].place = w.threads[last], t.place
+	w.threads = slices.Delete(w.threads, last, last+1)
+	w.mu.Unlock()
+	t.memory.Unmap()
+	t.EnterSafe()
+}
+
+// Threads returns the threads there are now.
+func (w *World) Threads() []*Thread {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return slices.Clone(w.threads)
+}
+
+// EnterSafe lets the world stop without t. Until LeaveSafe, t touches neither heap nor handles.
+func (t *Thread) EnterSafe() {
+	t.running.Store(false)
+	if t.World.stopping.Load() {
+		signal(t.World.arrived)
+	}
+}
+
+// LeaveSafe waits until the world is not stopped, and makes t running.
+func (t *Thread) LeaveSafe() {
+	w := t.World
+	if t.running.Store(true); w.stopping.Load() {
+		t.EnterSafe()
+		w.gate.RLock()
+		t.running.Store(true)
+		w.gate.RUnlock()
+	}
+}
+
+// Blocking runs f while t is safe. Whatever may wait, or take long, belongs in it.
+func (t *Thread) Blocking(f func()) {
+	t.EnterSafe()
+	defer t.LeaveSafe()
+	f()
+}
+
+// Poll resets a tripped Limit, and waits if the world is being stopped.
+func (t *Thread) Poll() {
+	t.Limit.Store(uintptr(t.StackLimit))
+	if t.World.stopping.Load() {
+		t.EnterSafe()
+		t.LeaveSafe()
+	}
+}
+
+// StopTheWorld runs f while no other thread runs.
+func (t *Thread) StopTheWorld(f func()) { t.Blocking(func() { t.World.Stop(f) }) }
+
+// Stop runs f while no thread runs. The caller is safe, or is no Java thread.
+func (w *World) Stop(f func()) {
+	w.gate.Lock()
+	defer w.gate.Unlock()
+	w.stopping.Store(true)
+	defer w.stopping.Store(false)
+	for {
+		waiting := false
+		w.mu.Lock()
+		for _, t := range w.threads {
+			if t.running.Load() {
+				t.Limit.Store(Tripped)
+				waiting = true
+			}
+		}
+		w.mu.Unlock()
+		if !waiting {
+			break
+		}
+		<-w.arrived
+	}
+	f()
+}
+
+// EachRoot visits every reference that threads and monitors hold. The world is stopped.
+func (w *World) EachRoot(visit func(*ref.Ref)) {
+	for _, t := range w.Threads() {
+		t.eachRoot(visit)
+	}
+	w.monitors.eachRoot(visit)
+}
+
+// EachActiveGroup visits the group of each class whose code is running. The world is stopped.
+func (w *World) EachActiveGroup(visit func(heap.Group)) {
+	for _, t := range w.Threads() {
+		for f := range t.Frames() {
+			if group := f.Method.Class.Group(); group != 0 {
+				visit(group)
+			}
+		}
+	}
+}
+
+// Collect runs a collection for t. The world is stopped.
+func (t *Thread) Collect(request gc.Request) (result gc.Result) {
+	w := t.World
+	for _, other := range w.Threads() {
+		other.RetireBuffer()
+	}
+	request.Buffer = &t.Buffer
+	t.Counting(request.Size, func() mem.Addr {
+		result = w.collector.Collect(request)
+		return result.Object
+	})
+	w.monitors.rehash()
+	return result
+}
+
+func signal(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+// Wake ends the present or the next sleep of t, which then checks its condition. Any goroutine may call it.
+func (t *Thread) Wake() { signal(t.wake) }
+
+// Forever is the timeout that never passes.
+const Forever time.Duration = -1
+
+// Await sleeps until done reports true or the timeout has passed. It calls done, as a running
+// thread, first and after each Wake.
+func (t *Thread) Await(timeout time.Duration, done func() bool) {
+	var timer *time.Timer
+	for expired := timeout == 0; !done() && !expired; {
+		t.EnterSafe()
+		if timeout == Forever {
+			<-t.wake
+		} else {
+			if timer == nil {
+				timer = time.NewTimer(timeout)
+				defer timer.Stop()
+			}
+			select {
+			case <-t.wake:
+			case <-timer.C:
+				expired = true
+			}
+		}
+		t.LeaveSafe()
+	}
+}
