@@ -8,7 +8,9 @@
 //	contents
 //
 // The file is read with pread and not through a mapping. A fault on a mapping brings in the
-// neighbouring pages too, and they all count as resident; see BenchmarkBootClasses.
+// neighbouring pages too, and they all count as resident. On JDK 25 the 428 classes of a Hello World
+// take 2.7 MiB as copies and 6.4 MiB mapped, and the copies cost about 2 ms more. BenchmarkBootClasses
+// repeats the comparison for the head of lib/classlist, which lies close together in the file.
 //
 // Invariant: every number from the file is checked before use, so a damaged image gives an error.
 // An Image is safe for concurrent use.
