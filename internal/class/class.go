@@ -43,6 +43,8 @@ type Class struct {
 	Resolved []mem.Addr
 	// Initializer identifies the thread that is running <clinit>.
 	Initializer atomic.Uintptr
+	// InitializationFailure says why the class is Erroneous.
+	InitializationFailure error
 
 	Hidden      bool
 	Finalizable bool // its finalize method does something
@@ -57,6 +59,7 @@ type Class struct {
 	vtableLen  int
 	arrayClass atomic.Pointer[Class]
 	nestHost   atomic.Pointer[Class]
+	bootstraps atomic.Pointer[[]classfile.Bootstrap]
 	failures   map[classfile.Index]*Error // guarded by the registry's lock, as the next two are
 	synthetic  []*Method
 	blocks     []block
@@ -164,4 +167,9 @@ func (c *Class) SetState(s State) { c.Record.State.Store(uint32(s)) }
 // ReadyFor reports whether a thread may use c without first initializing it.
 func (c *Class) ReadyFor(thread uintptr) bool {
 	return c.State() == Initialized || c.Initializer.Load() == thread
+}
+
+// SourceFile returns the name of the file that c was compiled from, or "".
+func (c *Class) SourceFile() string {
+	return c.File.UTF8(c.File.IndexAttribute(c.File.Attributes, "SourceFile"))
 }

@@ -193,3 +193,6 @@ func BoxKind(box ref.Box) classfile.Kind { return boxes[box].kind }
 func boxNamed(name string) ref.Box {
 	return ref.Box(max(0, slices.IndexFunc(boxes[:], func(b boxType) bool { return b.name == name })))
 }
+
+// InstanceEnd returns the offset just after the last field of an instance.
+func (c *Class) InstanceEnd() mem.Offset { return c.layout.End }

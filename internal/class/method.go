@@ -18,6 +18,8 @@ type Method struct {
 	body             atomic.Pointer[Body]
 	// Link is what a MethodLinked method calls.
 	Link *Link
+	// Binding belongs to whoever runs native methods.
+	Binding atomic.Pointer[any]
 	classfile.Attributes
 	hints    atomic.Uint32
 	Flags    classfile.Flags

@@ -126,3 +126,12 @@ func (b *Body) SetSite(bci int, link *Link) *Link {
 		}
 	}
 }
+
+// Bootstrap returns an entry of the BootstrapMethods attribute of c.
+func (c *Class) Bootstrap(number int) classfile.Bootstrap {
+	if c.bootstraps.Load() == nil {
+		all := c.File.Bootstraps()
+		c.bootstraps.Store(&all)
+	}
+	return (*c.bootstraps.Load())[number]
+}

@@ -1,0 +1,88 @@
+package java
+
+import (
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/mem"
+)
+
+// Length returns the length of an array.
+func (e *Env) Length(array Handle) int { return int(heap.LengthAt(e.Address(array))) }
+
+// Primitive is the Go type of a primitive array's elements; byte serves for boolean too.
+type Primitive interface {
+	byte | uint16 | int16 | int32 | int64 | float32 | float64
+}
+
+// Elements views a primitive array until the next safepoint. Copy what a blocking call needs.
+func Elements[T Primitive](e *Env, array Handle) []T {
+	return mem.Slice[T](e.Address(array).Plus(heap.ElementsOffset), e.Length(array))
+}
+
+// Bytes views part of a byte array until the next safepoint, or throws if it is out of bounds.
+func (e *Env) Bytes(array Handle, offset, length int32) []byte {
+	all := Elements[byte](e, array)
+	if offset < 0 || length < 0 || int(offset)+int(length) > len(all) {
+		e.Throwf(ArrayIndexOutOfBounds, "Array region %d..%d out of bounds for length %d", offset, int(offset)+int(length), len(all))
+	}
+	return all[offset:][:length]
+}
+
+// NewPrimitives returns an array of a kind with a copy of values, which must not lie in the heap.
+func NewPrimitives[T Primitive](e *Env, kind classfile.Kind, values []T) Handle {
+	array := e.NewArray(e.Classes.Primitive(kind), len(values))
+	copy(Elements[T](e, array), values)
+	return array
+}
+
+// NewBytes returns a byte array with a copy of data, or Null if data is nil.
+func (e *Env) NewBytes(data []byte) Handle {
+	if data == nil {
+		return Null
+	}
+	return NewPrimitives(e, classfile.Byte, data)
+}
+
+// ThrowIndex throws the exception for an index that is out of bounds.
+func (e *Env) ThrowIndex(index, length int) {
+	e.Throwf(ArrayIndexOutOfBounds, "Index %d out of bounds for length %d", index, length)
+}
+
+// ElementAddress returns where an element is until the next safepoint, or throws if there is none.
+func (e *Env) ElementAddress(array Handle, i int) mem.Addr {
+	if length := e.Length(array); uint(i) >= uint(length) {
+		e.ThrowIndex(i, length)
+	}
+	return e.Address(array).Plus(heap.ElementsOffset) + mem.Addr(i)<<e.ClassOf(array).Record.ElementShift
+}
+
+// Element reads an element of an array of references.
+func (e *Env) Element(array Handle, i int) Handle {
+	return e.NewHandle(e.Heap.Load(e.ElementAddress(array, i)))
+}
+
+// SetElement writes an element of an array of references, with no check of type.
+func (e *Env) SetElement(array Handle, i int, element Handle) {
+	e.Heap.StoreRef(e.ElementAddress(array, i), element.Ref())
+}
+
+// NewArrayOf returns an array of what convert makes of each item.
+func NewArrayOf[T any](e *Env, component *class.Class, items []T, convert func(T) Handle) Handle {
+	array := e.NewArray(component, len(items))
+	for i, item := range items {
+		e.Scoped(func() { e.SetElement(array, i, convert(item)) })
+	}
+	return array
+}
+
+// NewObjects returns an Object[].
+func (e *Env) NewObjects(items ...Handle) Handle {
+	return NewArrayOf(e, e.Classes.Object, items, func(h Handle) Handle { return h })
+}
+
+// NewStrings returns a String[].
+func (e *Env) NewStrings(items []string) Handle { return NewArrayOf(e, e.Known.String, items, e.NewString) }
+
+// NewMirrors returns a Class[].
+func (e *Env) NewMirrors(items []*class.Class) Handle { return NewArrayOf(e, e.Known.Class, items, e.Mirror) }

@@ -1,0 +1,80 @@
+package java
+
+import (
+	"time"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/thread"
+)
+
+const notOwner = "current thread is not owner"
+
+// Lock does what monitorenter does.
+func (e *Env) Lock(object Handle) {
+	if !e.CanLock() {
+		e.Throw(class.StackOverflowError, "")
+	}
+	if !e.TryEnter(e.NotNull(object).Ref()) {
+		e.Contentions.Add(1)
+		e.InStatus(Blocked, func() { e.Enter(object.Ref()) })
+	}
+}
+
+// Unlock does what monitorexit does. It is no safepoint unless it throws.
+func (e *Env) Unlock(object Handle) {
+	if !e.Exit(e.NotNull(object).Ref()) {
+		e.Throw(IllegalMonitorState, notOwner)
+	}
+}
+
+func (e *Env) checkOwner(object Handle) {
+	if !e.Holds(object.Ref()) {
+		e.Throw(IllegalMonitorState, notOwner)
+	}
+}
+
+// WaitOn does what Object.wait does; the timeout may be thread.Forever.
+func (e *Env) WaitOn(object Handle, timeout time.Duration) {
+	e.checkOwner(object)
+	notified := false
+	if !e.IsInterrupted() {
+		e.Waits.Add(1)
+		e.InStatus(timed(Waiting, timeout), func() {
+			notified = e.Wait(object.Ref(), timeout, e.IsInterrupted, func() { e.setStatus(e.Thread, Blocked) })
+		})
+	}
+	if !notified {
+		e.throwIfInterrupted("")
+	}
+}
+
+// NotifyOn does what Object.notify or notifyAll does.
+func (e *Env) NotifyOn(object Handle, all bool) {
+	e.checkOwner(object)
+	e.Notify(object.Ref(), all, func(waiter *thread.Thread) { e.setStatus(waiter, Blocked) })
+}
+
+// Sleep does what Thread.sleep does.
+func (e *Env) Sleep(duration time.Duration) {
+	e.Waits.Add(1)
+	e.InStatus(Sleeping, func() { e.Await(duration, e.IsInterrupted) })
+	e.throwIfInterrupted("sleep interrupted")
+}
+
+// Park sleeps until the permit is there, the thread is interrupted, or the timeout passes.
+func (e *Env) Park(timeout time.Duration) {
+	if e.permit.Swap(false) {
+		return
+	}
+	e.Waits.Add(1)
+	e.InStatus(timed(Parked, timeout), func() {
+		e.Await(timeout, func() bool { return e.permit.Swap(false) || e.IsInterrupted() })
+	})
+}
+
+// Unpark gives the thread of e its permit and wakes it. Any thread may call it.
+func (e *Env) Unpark() {
+	if !e.permit.Swap(true) {
+		e.Wake()
+	}
+}
