@@ -82,7 +82,11 @@ func (e *Env) NewObjects(items ...Handle) Handle {
 }
 
 // NewStrings returns a String[].
-func (e *Env) NewStrings(items []string) Handle { return NewArrayOf(e, e.Known.String, items, e.NewString) }
+func (e *Env) NewStrings(items []string) Handle {
+	return NewArrayOf(e, e.Known.String, items, e.NewString)
+}
 
 // NewMirrors returns a Class[].
-func (e *Env) NewMirrors(items []*class.Class) Handle { return NewArrayOf(e, e.Known.Class, items, e.Mirror) }
+func (e *Env) NewMirrors(items []*class.Class) Handle {
+	return NewArrayOf(e, e.Known.Class, items, e.Mirror)
+}

@@ -73,6 +73,7 @@ type Known struct {
 type Env struct {
 	*thread.Thread
 	*Runtime
+	World *thread.World // both of the above have it
 	// Depth counts the calls from Go into Java that are in progress.
 	Depth int
 	// Daemon says that the VM does not wait for this thread.
@@ -80,9 +81,9 @@ type Env struct {
 	// Contentions and Waits count how often the thread has blocked on a monitor, and has waited.
 	Contentions, Waits atomic.Int64
 
-	defining []*class.Class
-	permit   atomic.Bool
-	creating int // exceptions under construction
+	defining  []*class.Class
+	permit    atomic.Bool
+	creating  int  // exceptions under construction
 	exhausted bool // an OutOfMemoryError is under construction
 }
 

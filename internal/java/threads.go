@@ -66,7 +66,7 @@ func (r *Runtime) Attach(stackSize uint64) (*Env, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Env{Thread: t, Runtime: r}, nil
+	return &Env{Thread: t, Runtime: r, World: r.World}, nil
 }
 
 // Run makes the calling goroutine the thread of e, runs body, and ends the thread.
