@@ -149,3 +149,14 @@ func (e *Env) InitializeBoxes() {
 		e.SetStatic("java/lang/Boolean", "FALSE", e.Box(classfile.Boolean, Bool(false)).Value())
 	}
 }
+
+// StaticOffsetBit marks an Unsafe offset as the address of a static field. Its base is then ignored.
+const StaticOffsetBit = 1 << 62
+
+// UnsafeOffset returns the offset by which Unsafe reaches a field.
+func UnsafeOffset(f *class.Field) int64 {
+	if f.IsStatic() {
+		return int64(f.Static) | StaticOffsetBit
+	}
+	return int64(f.Offset)
+}
