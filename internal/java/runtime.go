@@ -76,6 +76,8 @@ type Env struct {
 	World *thread.World // both of the above have it
 	// Depth counts the calls from Go into Java that are in progress.
 	Depth int
+	// Number counts the threads of a VM from 1, in the order that they got their Thread objects.
+	Number int64
 	// Daemon says that the VM does not wait for this thread.
 	Daemon bool
 	// Contentions and Waits count how often the thread has blocked on a monitor, and has waited.

@@ -138,10 +138,13 @@ func (e *Env) throwIfInterrupted(message string) {
 }
 
 // EnvOf returns the thread of a Thread object, or nil if it is not alive or is virtual.
-func (e *Env) EnvOf(object Handle) *Env {
-	e.threads.mu.RLock()
-	defer e.threads.mu.RUnlock()
-	return e.threads.live[e.GetField(object, e.threads.id).Long()]
+func (e *Env) EnvOf(object Handle) *Env { return e.Numbered(e.GetField(object, e.threads.id).Long()) }
+
+// Numbered returns the live thread with a Number, or nil.
+func (r *Runtime) Numbered(number int64) *Env {
+	r.threads.mu.RLock()
+	defer r.threads.mu.RUnlock()
+	return r.threads.live[number]
 }
 
 // LiveThreads returns the threads that are alive, oldest first. Their Context may be read only
@@ -174,7 +177,8 @@ func (e *Env) enrol(started *Env, object Handle, daemon bool) {
 	table.mu.Lock()
 	defer table.mu.Unlock()
 	table.counts.Started++
-	table.live[table.counts.Started] = started
+	started.Number = table.counts.Started
+	table.live[started.Number] = started
 	e.SetField(object, table.id, Long(table.counts.Started))
 	table.count(daemon, 1)
 }

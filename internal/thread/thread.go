@@ -61,6 +61,7 @@ type Thread struct {
 	handles   handleStack
 	queue     *queue // where it is queued for a monitor; guarded by the monitor table's lock
 	allocated atomic.Uint64
+	cancel    cancellation
 }
 
 // stackSlack lies below the stack limit, for the fixed words that are pushed before the check.
