@@ -1,7 +1,7 @@
 import java.io.ByteArrayOutputStream;
 import java.nio.charset.StandardCharsets;
 
-/** Writes class files that javac would not. They have version 49, which needs no stack maps. */
+/** Writes class files that javac would not. */
 final class Assembler {
     static final int PUBLIC = 1, PRIVATE = 2, STATIC = 8, FINAL = 0x10, INTERFACE = 0x600, ABSTRACT = 0x400;
     static final int NOP = 0, ACONST_NULL = 1, ICONST_0 = 3, ICONST_1 = 4, BIPUSH = 16, SIPUSH = 17, LDC_W = 19,
@@ -64,9 +64,12 @@ final class Assembler {
         return method(PUBLIC, "<init>", "()V", ALOAD, 0, INVOKESPECIAL, methodRef(parent, "<init>", "()V"), RETURN);
     }
 
-    byte[] bytes() {
+    /** Returns a class file of version 49, which needs no stack maps. */
+    byte[] bytes() { return bytes(49); }
+
+    byte[] bytes(int version) {
         Buffer file = new Buffer();
-        file.words(0xcafe, 0xbabe, 0, 49, poolCount);
+        file.words(0xcafe, 0xbabe, 0, version, poolCount);
         file.writeBytes(pool.toByteArray());
         file.writeBytes(head.toByteArray());
         file.words(fieldCount);
