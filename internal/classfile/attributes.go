@@ -113,3 +113,31 @@ func (r *Reader) skipElementValue(depth int) {
 		r.U16()
 	}
 }
+
+// RecordComponents returns the entries of the Record attribute, which have no flags.
+func (f *File) RecordComponents() []Member {
+	body := f.Attribute(f.Attributes, "Record")
+	if body == nil {
+		return nil
+	}
+	// The places of the components' attribute tables count from the start of the file.
+	r := Reader{data: f.data, at: f.placeOf(f.Attributes, "Record")}
+	list := make([]Member, r.Count(6))
+	for i := range list {
+		list[i] = Member{Name: r.Index(), Descriptor: r.Index(), Attributes: r.Attributes()}
+	}
+	return list
+}
+
+// placeOf returns where in the file the body of an attribute starts that the table is known to have.
+func (p *Pool) placeOf(table Attributes, name string) int {
+	const countSize, headSize = 2, 6
+	at := int(table) + countSize
+	for found, body := range p.EachAttribute(table) {
+		if at += headSize; found == name {
+			break
+		}
+		at += len(body)
+	}
+	return at
+}

@@ -49,6 +49,14 @@ func (e *Env) Constant(c *class.Class, i classfile.Index) Value {
 	return root.Value()
 }
 
+// BoxedConstant is Constant, but boxes a primitive.
+func (e *Env) BoxedConstant(c *class.Class, i classfile.Index) Handle {
+	if kind := ConstantKind(&c.File.Pool, i); kind != classfile.Reference {
+		return e.Box(kind, e.Constant(c, i))
+	}
+	return e.Constant(c, i).Object()
+}
+
 func (e *Env) resolveObject(c *class.Class, i classfile.Index) Handle {
 	switch c.File.Tag(i) {
 	case classfile.TagString:
@@ -108,12 +116,7 @@ func (e *Env) bootstrap(linker string, c *class.Class, i classfile.Index, consta
 		args = append(args, Int(i))
 	}
 	method := e.Constant(c, entry.Method)
-	static := NewArrayOf(e, e.Classes.Object, entry.Arguments, func(argument classfile.Index) Handle {
-		if kind := ConstantKind(&c.File.Pool, argument); kind != classfile.Reference {
-			return e.Box(kind, e.Constant(c, argument))
-		}
-		return e.Constant(c, argument).Object()
-	})
+	static := NewArrayOf(e, e.Classes.Object, entry.Arguments, func(argument classfile.Index) Handle { return e.BoxedConstant(c, argument) })
 	args = append(args, method, e.Intern(name).Value(), constantType.Value(), static.Value())
 	return e.Invoke(handleNatives, linker, append(args, more...)...)
 }
