@@ -159,3 +159,12 @@ func (c *Class) newRecord(vtable []MethodIndex, primary bool) error {
 	}
 	return nil
 }
+
+// Peek returns the cached value for a key if it is in the first place that a search tries, else 0.
+func (r *Record) Peek(space mem.Addr, key uint32) uint32 {
+	place := r.Cache.Load()
+	if word := *mem.At[uint64](space + mem.Addr(place>>32) + 8*mem.Addr(CacheHash(key)&uint32(place))); uint32(word) == key {
+		return uint32(word >> 32)
+	}
+	return 0
+}

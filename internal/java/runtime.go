@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/cmem"
 	"github.com/tare-vm/tare/internal/gc"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/jdk"
@@ -36,6 +37,7 @@ type Runtime struct {
 	Engine    Engine
 	Natives   Natives
 	Known     Known
+	CMem cmem.Heap
 
 	// Halt ends the VM with an exit status. It does not return.
 	Halt func(status int)

@@ -5,7 +5,11 @@
 // raw memory also holds an ordinary pointer to it.
 package mem
 
-import "unsafe"
+import (
+	"runtime"
+	"sync/atomic"
+	"unsafe"
+)
 
 // Addr is a machine address.
 type Addr uintptr
@@ -57,3 +61,25 @@ type Integer interface {
 
 // AlignUp rounds n up to a multiple of a power of two.
 func AlignUp[T Integer](n, alignment T) T { return (n + alignment - 1) &^ (alignment - 1) }
+
+// Fence orders all loads and stores before it against all after it.
+func Fence() {
+	var word atomic.Int32
+	word.Add(0)
+}
+
+// MoveWords is Move for references: n is a multiple of four, and a racing reader sees no aligned word
+// half written, even of eight bytes. Go promises that of its own copy only for whole, aligned pointers.
+func MoveWords(to, from Addr, n int) {
+	if (to|from|Addr(n))&7 == 0 || runtime.GOARCH == "amd64" { // which moves nothing in less than the alignment
+		Move(to, from, n)
+		return
+	}
+	target, source := Slice[uint32](to, n/4), Slice[uint32](from, n/4)
+	for i := range target {
+		if to > from {
+			i = len(target) - 1 - i
+		}
+		target[i] = source[i]
+	}
+}

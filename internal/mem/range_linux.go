@@ -75,3 +75,9 @@ func (r Range) AvoidHugePages() { _ = unix.Madvise(r.Bytes(), unix.MADV_NOHUGEPA
 func (r Range) Unmap() {
 	_, _, _ = unix.Syscall(unix.SYS_MUNMAP, uintptr(r.Start), uintptr(r.Size()), 0) // fails only for an empty range
 }
+
+// IsMapped reports whether the page of a belongs to any mapping.
+func IsMapped(a Addr) bool {
+	_, _, errno := unix.Syscall(unix.SYS_MSYNC, uintptr(a)&^uintptr(unix.Getpagesize()-1), 1, unix.MS_ASYNC)
+	return errno == 0
+}

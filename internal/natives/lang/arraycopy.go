@@ -1,0 +1,76 @@
+package lang
+
+import (
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+func arraycopy(e *java.Env, a java.Args) java.Value {
+	source, target := a.Object(0), a.Object(2)
+	from, to, n := int(a.Int(1)), int(a.Int(3)), int(a.Int(4))
+	sourceClass, targetClass := e.ClassOf(source), e.ClassOf(target)
+	switch {
+	case !sourceClass.IsArray():
+		e.Throwf(java.ArrayStoreException, "arraycopy: source type %s is not an array", sourceClass)
+	case !targetClass.IsArray():
+		e.Throwf(java.ArrayStoreException, "arraycopy: destination type %s is not an array", targetClass)
+	case sourceClass.Component.Kind != targetClass.Component.Kind:
+		e.Throwf(java.ArrayStoreException, "arraycopy: type mismatch: can not copy %s[] into %s[]", elementName(sourceClass), elementName(targetClass))
+	}
+	if sourceLength, targetLength := e.Length(source), e.Length(target); from|to|n|(sourceLength-from-n)|(targetLength-to-n) < 0 {
+		throwBounds(e, elementName(sourceClass), from, to, n, sourceLength, targetLength)
+	}
+	shift := sourceClass.Record.ElementShift
+	reading := e.Address(source).Plus(heap.ElementsOffset) + mem.Addr(from)<<shift
+	writing := e.Address(target).Plus(heap.ElementsOffset) + mem.Addr(to)<<shift
+	switch {
+	case n == 0:
+	case sourceClass.Component.IsPrimitive():
+		mem.Move(writing, reading, n<<shift)
+	case sourceClass.IsSubtypeOf(targetClass):
+		mem.MoveWords(writing, reading, n<<shift)
+		e.Heap.DirtyRange(writing, n<<shift)
+	default:
+		for i := range mem.Addr(n) {
+			element := e.Heap.Load(reading + i<<shift)
+			if element != ref.Null && !e.Classes.ClassOf(element).IsSubtypeOf(targetClass.Component) {
+				throwElementMismatch(e, sourceClass.Component, targetClass.Component)
+			}
+			e.Heap.StoreRef(writing+i<<shift, element)
+		}
+	}
+	return java.Void
+}
+
+func elementName(array *class.Class) string {
+	if array.Component.IsPrimitive() {
+		return array.Component.Name
+	}
+	return "object array"
+}
+
+func throwBounds(e *java.Env, elements string, from, to, n, sourceLength, targetLength int) {
+	which, index, length := "last destination", to+n, targetLength
+	switch {
+	case from < 0:
+		which, index, length = "source", from, sourceLength
+	case to < 0:
+		which, index = "destination", to
+	case n < 0:
+		e.Throwf(java.ArrayIndexOutOfBounds, "arraycopy: length %d is negative", n)
+	case from+n > sourceLength:
+		which, index, length = "last source", from+n, sourceLength
+	}
+	e.Throwf(java.ArrayIndexOutOfBounds, "arraycopy: %s index %d out of bounds for %s[%d]", which, index, elements, length)
+}
+
+func throwElementMismatch(e *java.Env, source, target *class.Class) {
+	if !target.IsSubtypeOf(source) {
+		e.Throwf(java.ArrayStoreException, "arraycopy: type mismatch: can not copy %s[] into %s[]", source, target)
+	}
+	e.Throwf(java.ArrayStoreException,
+		"arraycopy: element type mismatch: can not cast one of the elements of %s[] to the type of the destination array, %s", source, target)
+}

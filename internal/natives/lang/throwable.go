@@ -1,0 +1,40 @@
+package lang
+
+import (
+	"github.com/tare-vm/tare/internal/bytecode"
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/java"
+)
+
+func throwableMethods() java.Methods {
+	return java.Methods{"fillInStackTrace": func(e *java.Env, a java.Args) java.Value {
+		e.FillInStackTrace(a.Object(0))
+		return a.Object(0).Value()
+	}}
+}
+
+func elementMethods() java.Methods {
+	return java.Methods{"initStackTraceElements": action(func(e *java.Env, a java.Args) {
+		backtrace := a.Object(1)
+		if e.InstanceOf(backtrace, e.Known.Throwable) { // JDK 17
+			backtrace = e.Get(backtrace, "backtrace").Object()
+		}
+		for i, p := range e.Points(backtrace) {
+			e.Scoped(func() { e.FillElement(e.Element(a.Object(0), i), p) })
+		}
+	})}
+}
+
+func nullPointerMethods() java.Methods {
+	return java.Methods{"getExtendedNPEMessage": func(e *java.Env, a java.Args) java.Value {
+		points := e.Points(e.Get(a.Object(0), "backtrace").Object())
+		if !e.Options.ShowCodeDetailsInExceptionMessages || len(points) == 0 || !points[0].IsTop() {
+			return java.Null.Value()
+		}
+		m, bci := e.Locate(points[0])
+		if m.Kind == class.MethodNative {
+			return java.Null.Value()
+		}
+		return e.NewStringOrNull(bytecode.NullMessage(m.Class.File, m.Member(), &m.Body().Code, bci)).Value()
+	}}
+}

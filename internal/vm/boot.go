@@ -1,0 +1,105 @@
+package vm
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/tare-vm/tare/internal/java"
+)
+
+const (
+	system     = "java/lang/System"
+	bootFailed = "Error occurred during initialization of VM"
+)
+
+// Run boots the JDK on a main thread and calls main there. It returns the exit status once every
+// thread that is no daemon has ended and the shutdown hooks have run, or once the program halts.
+// An exception that escapes main is reported as uncaught, and makes the status 1.
+func (v *VM) Run(main func(e *java.Env) int) int {
+	e, err := v.runtime.Attach(0)
+	if err != nil {
+		fmt.Printf("%s\n%v\n", bootFailed, err)
+		return 1
+	}
+	go e.Run(func() {
+		status := 1
+		if boot(e) {
+			group := e.Get(e.ThreadFields(e.Self()), "group").Object()
+			e.Finish(e.Try(func() { status = main(e) }))
+			e.Try(func() { e.Adopt(group, "DestroyJavaVM", false) })
+			e.AwaitOthers()
+			e.Try(func() { e.Invoke("java/lang/Shutdown", "shutdown()V") })
+		}
+		e.EnterSafe()
+		v.halt(status)
+	})
+	return <-v.exited
+}
+
+// halt stops every thread for good. The caller is safe.
+func (v *VM) halt(status int) {
+	v.runtime.World.Stop(func() {
+		v.exited <- status
+		select {}
+	})
+}
+
+func (v *VM) crash(e *java.Env, fault any) {
+	if err, ok := fault.(error); ok && errors.Is(err, java.ErrHeapTooSmall) {
+		fmt.Printf("%s\nToo small maximum heap\n", bootFailed)
+		v.exited <- 1
+		runtime.Goexit()
+	}
+	fmt.Fprintf(os.Stderr, "A fatal error has been detected by Tare: %v\n%s", fault, debug.Stack())
+	for _, p := range e.Trace(e.Thread, nil) {
+		fmt.Fprintln(os.Stderr, "\tat", e.DescribePoint(p))
+	}
+	v.exited <- 134
+}
+
+// boot takes the JDK through its own start-up, or says why it cannot.
+func boot(e *java.Env) (booted bool) {
+	if err := e.Bootstrap(); err != nil {
+		fmt.Printf("%s\n%v\n", bootFailed, err)
+		return false
+	}
+	e.Scoped(func() {
+		failure := e.Try(func() {
+			startCore(e)
+			e.Invoke(system, "initPhase1()V")
+			initialize(e, "java/lang/invoke/MethodHandle", "java/lang/invoke/MemberName", "java/lang/invoke/MethodHandleNatives")
+			if e.Invoke(system, "initPhase2(ZZ)I", java.Bool(false), java.Bool(false)).Int() == 0 {
+				e.Invoke(system, "initPhase3()V")
+				booted = true
+			}
+		})
+		if failure != java.Null {
+			fmt.Printf("%s\n%s", bootFailed, e.DescribeWithTrace(failure))
+		}
+	})
+	return booted
+}
+
+func initialize(e *java.Env, classes ...string) {
+	for _, name := range classes {
+		e.Initialize(e.BootClass(name))
+	}
+}
+
+// startCore prepares what the library takes for granted before its first phase.
+func startCore(e *java.Env) {
+	const constants, group = "jdk/internal/misc/UnsafeConstants", "java/lang/ThreadGroup"
+	initialize(e, "java/lang/String", system, "java/lang/Class")
+	e.SetStatic(constants, "ADDRESS_SIZE0", java.Int(8))
+	e.SetStatic(constants, "PAGE_SIZE", java.Int(os.Getpagesize()))
+	e.SetStatic(constants, "UNALIGNED_ACCESS", java.Bool(true))
+	e.InitializeBoxes()
+	root := e.New(group, "()V")
+	main := e.New(group, "(Ljava/lang/Void;Ljava/lang/ThreadGroup;Ljava/lang/String;)V", java.Null.Value(), root.Value(), e.NewString("main").Value())
+	e.Adopt(main, "main", false)
+	initialize(e, "java/lang/Module", "java/lang/reflect/Method", "java/lang/ref/Finalizer")
+	e.PrepareErrors()
+}

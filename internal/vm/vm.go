@@ -1,0 +1,102 @@
+// Package vm wires the parts of a virtual machine together, boots the JDK on them and shuts down.
+package vm
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classpath"
+	"github.com/tare-vm/tare/internal/gc"
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/interp"
+	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/jdk"
+	"github.com/tare-vm/tare/internal/jimage"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/options"
+	"github.com/tare-vm/tare/internal/ref"
+	"github.com/tare-vm/tare/internal/thread"
+)
+
+// The parts of the one reservation outside the heap. Together they stay under 2 GiB, so that
+// generated code reaches all of them relative to itself.
+const (
+	classSpaceSize = 1024 * mem.MiB
+	rootSpaceSize  = 512 * mem.MiB
+	codeSpaceSize  = 256 * mem.MiB
+)
+
+// VM is one Java virtual machine.
+type VM struct {
+	runtime     java.Runtime
+	interpreter interp.Interpreter
+	codeSpace   mem.Range
+	log         *logger
+	exited      chan int
+}
+
+// New reserves the memory of a VM. Nothing runs until Run.
+func New(o *options.Options, j *jdk.JDK) (*VM, error) {
+	v := &VM{log: newLogger(), exited: make(chan int, 1)}
+	r := &v.runtime
+	r.Options, r.JDK, r.Engine, r.Halt, r.Crash = o, j, &v.interpreter, v.halt, v.crash
+
+	var err error
+	if r.Image, err = jimage.Open(filepath.Join(j.Home, "lib", "modules")); err != nil {
+		return nil, err
+	}
+	spaces, err := mem.Reserve(classSpaceSize+rootSpaceSize+codeSpaceSize, mem.ReadWrite)
+	if err != nil {
+		return nil, fmt.Errorf("no room for class metadata: %w", err)
+	}
+	classSpace, rest := spaces.Cut(classSpaceSize)
+	rootSpace, codeSpace := rest.Cut(rootSpaceSize)
+	v.codeSpace = codeSpace
+	if err := v.makeHeap(classSpace, rootSpace); err != nil {
+		spaces.Unmap()
+		return nil, err
+	}
+	r.World = thread.NewWorld(r.Heap, r.Collector)
+	r.Classes = class.NewRegistry(class.Config{
+		Heap: r.Heap, Collector: r.Collector, Arena: mem.NewArena(classSpace),
+		FindBoot: classpath.NewBoot(r.Image, o.BootAppend, o.Patches).Find,
+		Release:  j.Release, Preview: o.EnablePreview,
+		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,
+		Countdown: math.MaxInt32,
+	})
+	if o.VerboseClass {
+		line := v.log.to(o.LogOutputs.Class, "class,load")
+		r.Classes.OnDefine = func(c *class.Class, source string) { line(c.String() + " source: " + source) }
+	}
+	registerNatives(r)
+	return v, v.log.err
+}
+
+func (v *VM) makeHeap(classSpace, rootSpace mem.Range) (err error) {
+	r, o := &v.runtime, v.runtime.Options
+	r.Heap, err = heap.Reserve(heap.Config{
+		Max: o.MaxHeap, Compressed: o.CompressedOops, Fixnums: o.Fixnums, Alignment: o.Alignment,
+		MinBase: mem.Addr(o.HeapBaseMinAddress), Classes: classSpace.Start,
+	})
+	if err != nil {
+		return err
+	}
+	if o.LogCoops {
+		line := v.log.to(o.LogOutputs.Coops, "gc,heap,coops")
+		for _, text := range r.Heap.Describe() {
+			line(text)
+		}
+	}
+	config := gc.Config{
+		Initial: o.InitialHeap, Stress: o.StressGC, Verify: o.VerifyHeap, RootSpace: rootSpace,
+		Roots:        func(visit func(*ref.Ref)) { r.World.EachRoot(visit) },
+		ActiveGroups: func(visit func(heap.Group)) { r.World.EachActiveGroup(visit) },
+	}
+	if o.LogGC {
+		config.Log = v.log.to(o.LogOutputs.GC, "gc")
+	}
+	r.Collector = gc.New(r.Heap, config)
+	return nil
+}
