@@ -59,7 +59,7 @@ func (l *Loader) Define(h Host, d Definition) (*Class, error) {
 	if l.IsBoot() && !d.Hidden {
 		c.Box = boxNamed(c.Name)
 	}
-	c.Package = l.packageOf(c.Name)
+	c.Package = l.packageOf(c.Name, d.Source)
 	if err := c.loadSupertypes(h); err != nil {
 		return nil, err
 	}

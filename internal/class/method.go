@@ -218,9 +218,9 @@ func (m *Method) Body() *Body {
 	return m.body.Load()
 }
 
-// Member returns the entry of m in its class file, without name and descriptor.
+// Member returns the entry of a declared method in its class file.
 func (m *Method) Member() classfile.Member {
-	return classfile.Member{Flags: m.Flags, Attributes: m.Attributes}
+	return m.Class.File.Methods[mem.Offset(mem.AddrOf(m)-mem.AddrOf(&m.Class.Methods[0]))/mem.SizeOf[Method]()]
 }
 
 func (m *Method) setBody(code *classfile.Code) {

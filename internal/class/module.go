@@ -26,6 +26,8 @@ type Module struct {
 type Package struct {
 	Name   string
 	Module *Module
+	// Source says where the first class of the package came from.
+	Source string
 
 	hasClasses bool
 	toAll      bool
@@ -42,7 +44,7 @@ func (m *Module) String() string {
 
 func packageName(class string) string { return class[:max(0, strings.LastIndexByte(class, '/'))] }
 
-func (l *Loader) packageOf(class string) *Package {
+func (l *Loader) packageOf(class, source string) *Package {
 	r, name := l.registry, packageName(class)
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -54,7 +56,9 @@ func (l *Loader) packageOf(class string) *Package {
 		}
 		l.packages[p.Name] = p
 	}
-	p.hasClasses = true
+	if !p.hasClasses {
+		p.hasClasses, p.Source = true, source
+	}
 	return p
 }
 

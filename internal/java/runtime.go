@@ -37,7 +37,7 @@ type Runtime struct {
 	Engine    Engine
 	Natives   Natives
 	Known     Known
-	CMem cmem.Heap
+	CMem      cmem.Heap
 
 	// Halt ends the VM with an exit status. It does not return.
 	Halt func(status int)

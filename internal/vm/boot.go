@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	system     = "java/lang/System"
-	bootFailed = "Error occurred during initialization of VM"
+	systemClass = "java/lang/System"
+	bootFailed  = "Error occurred during initialization of VM"
 )
 
 // Run boots the JDK on a main thread and calls main there. It returns the exit status once every
@@ -69,10 +69,10 @@ func boot(e *java.Env) (booted bool) {
 	e.Scoped(func() {
 		failure := e.Try(func() {
 			startCore(e)
-			e.Invoke(system, "initPhase1()V")
+			e.Invoke(systemClass, "initPhase1()V")
 			initialize(e, "java/lang/invoke/MethodHandle", "java/lang/invoke/MemberName", "java/lang/invoke/MethodHandleNatives")
-			if e.Invoke(system, "initPhase2(ZZ)I", java.Bool(false), java.Bool(false)).Int() == 0 {
-				e.Invoke(system, "initPhase3()V")
+			if e.Invoke(systemClass, "initPhase2(ZZ)I", java.Bool(false), java.Bool(false)).Int() == 0 {
+				e.Invoke(systemClass, "initPhase3()V")
 				booted = true
 			}
 		})
@@ -92,7 +92,7 @@ func initialize(e *java.Env, classes ...string) {
 // startCore prepares what the library takes for granted before its first phase.
 func startCore(e *java.Env) {
 	const constants, group = "jdk/internal/misc/UnsafeConstants", "java/lang/ThreadGroup"
-	initialize(e, "java/lang/String", system, "java/lang/Class")
+	initialize(e, "java/lang/String", systemClass, "java/lang/Class")
 	e.SetStatic(constants, "ADDRESS_SIZE0", java.Int(8))
 	e.SetStatic(constants, "PAGE_SIZE", java.Int(os.Getpagesize()))
 	e.SetStatic(constants, "UNALIGNED_ACCESS", java.Bool(true))
