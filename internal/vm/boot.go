@@ -98,7 +98,7 @@ func startCore(e *java.Env) {
 	e.SetStatic(constants, "UNALIGNED_ACCESS", java.Bool(true))
 	e.InitializeBoxes()
 	root := e.New(group, "()V")
-	main := e.New(group, "(Ljava/lang/Void;Ljava/lang/ThreadGroup;Ljava/lang/String;)V", java.Null.Value(), root.Value(), e.NewString("main").Value())
+	main := e.New(group, "(Ljava/lang/ThreadGroup;Ljava/lang/String;)V", root.Value(), e.NewString("main").Value())
 	e.Adopt(main, "main", false)
 	initialize(e, "java/lang/Module", "java/lang/reflect/Method", "java/lang/ref/Finalizer")
 	e.PrepareErrors()
