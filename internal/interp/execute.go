@@ -133,7 +133,7 @@ func (in *instruction) shuffle() {
 		popped[i], in.sp = *in.sp.word(0), in.sp+one
 	}
 	for _, which := range []byte(pushes) {
-		in.sp = in.sp.push(classfile.Int, popped[which-'0'])
+		in.sp = in.sp.push(classfile.Int, popped[which])
 	}
 }
 
