@@ -5,6 +5,7 @@ import (
 	"github.com/tare-vm/tare/internal/natives/invoke"
 	"github.com/tare-vm/tare/internal/natives/io"
 	"github.com/tare-vm/tare/internal/natives/lang"
+	"github.com/tare-vm/tare/internal/natives/net"
 	"github.com/tare-vm/tare/internal/natives/reflect"
 	"github.com/tare-vm/tare/internal/natives/system"
 	"github.com/tare-vm/tare/internal/natives/unsafe"
@@ -14,6 +15,7 @@ func registerNatives(r *java.Runtime) {
 	invoke.Register(r)
 	io.Register(r)
 	lang.Register(r)
+	net.Register(r)
 	reflect.Register(r)
 	system.Register(r)
 	unsafe.Register(r)
