@@ -11,8 +11,8 @@ type Buffer struct{ Top, End mem.Addr }
 const (
 	minBufferSize = 1 * mem.KiB
 	maxBufferSize = largeSize // zeroed, it is still in the cache when it is used
-	// A buffer is kept, and the object put elsewhere, while more than this share of it is unused.
-	bufferWasteDivisor = 32
+	// A buffer with more room than this is kept, and the object that does not fit goes elsewhere.
+	maxBufferWaste = 2 * mem.KiB
 )
 
 // eden is where new objects go between two collections.
@@ -65,7 +65,7 @@ func (c *Collector) grant(b *Buffer, size mem.Addr) grant {
 	want := mem.Addr(minBufferSize)
 	if b.End != 0 {
 		last := *mem.At[mem.Addr](b.End)
-		if b.End-b.Top > last/bufferWasteDivisor && size > last/4 || b.End-b.Top > maxBufferSize/bufferWasteDivisor {
+		if b.End-b.Top > maxBufferWaste {
 			return c.grantSmall(size, size)
 		}
 		want = min(2*last, maxBufferSize)
@@ -136,9 +136,7 @@ func (c *Collector) findRoom(n int) int {
 // pick chooses n adjacent free regions. The lowest keep the resident part of the heap dense.
 func (c *Collector) pick(n int) int {
 	if c.config.Stress {
-		if i := c.findFree(c.stress.nextRegion(), n); i >= 0 {
-			return i
-		}
+		return c.pickForStress(n)
 	}
 	return c.findFree(0, n)
 }
@@ -159,7 +157,7 @@ func (c *Collector) retire(b *Buffer) {
 	}
 	end := b.End + mem.Addr(c.heap.Alignment)
 	c.youngBytes -= end - b.Top
-	if e := &c.eden; e.top == end && end != e.end-RegionSize {
+	if e := &c.eden; e.top == end {
 		*mem.At[mem.Addr](b.End) = 0
 		e.top = b.Top
 		e.budget += int64(end - b.Top)

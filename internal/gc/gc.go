@@ -1,7 +1,18 @@
-// Package gc allocates objects and collects them.
+// Package gc allocates objects and collects them. It is precise, generational and moving, and
+// knows objects only by their heap.Shape. docs/collector.md explains the design.
+//
+// Invariants between collections:
+//   - a slot of an old object that points to a young one has a dirty card;
+//   - an old region is a gapless run of objects and fillers, and every object in it has a shape;
+//   - the tables of a full collection are zero.
+//
+// A young collection starts only if the free regions could hold every young object, and a full
+// collection needs no free region, so neither can fail.
 package gc
 
 import (
+	"fmt"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -11,28 +22,41 @@ import (
 	"github.com/tare-vm/tare/internal/ref"
 )
 
-// Config connects a collector to its VM.
+// Config connects a collector to its VM. Only Log may call the collector back.
 type Config struct {
-	Initial        uint64
-	Stress, Verify bool
-	Log            func(string)
-	Roots          func(visit func(*ref.Ref))
-	ActiveGroups   func(visit func(heap.Group))
-	RootSpace      mem.Range
+	// Initial is a size that the heap may reach without economizing.
+	Initial uint64
+	// Stress collects very often, and overwrites what objects leave behind.
+	Stress bool
+	// Verify checks the heap before and after each collection, and panics if it is damaged.
+	Verify bool
+	// Workers is the most goroutines that a collection may use. 0 means one for each processor.
+	Workers int
+	// Log, unless nil, gets a line for each collection.
+	Log func(string)
+	// Roots visits each reference outside the heap and the root slots once. It may be called
+	// several times in a collection. A reference is up to date as soon as visit returns.
+	Roots func(visit func(*ref.Ref))
+	// ActiveGroups, unless nil, visits the groups whose code is running.
+	ActiveGroups func(visit func(heap.Group))
+	// ClassName, unless nil, names classes in the messages of Verify.
+	ClassName func(heap.ClassIndex) string
+	// RootSpace is zeroed, writable memory for root slots.
+	RootSpace mem.Range
 }
 
 // Request asks for a collection.
 type Request struct {
 	Full   bool
-	Size   uint64
-	Buffer *Buffer
-	Cause  string
+	Size   uint64  // the allocation that failed, or 0
+	Buffer *Buffer // the allocating thread's, or nil
+	Cause  string  // for the log
 }
 
 // Result is the outcome of a collection.
 type Result struct {
-	Object            mem.Addr
-	PendingReferences bool
+	Object            mem.Addr // zeroed memory of the requested size, or 0 if the heap is full
+	PendingReferences bool     // references were added to the pending list
 	DeadGroups        []heap.Group
 }
 
@@ -42,61 +66,180 @@ type Stats struct {
 	YoungTime, FullTime, LongestPause time.Duration
 }
 
-type stress struct{}
-
-func (stress) nextRegion() int { return 0 }
-
 // Collector manages one heap.
 type Collector struct {
 	regions
-	heap                   *heap.Heap
-	config                 Config
-	mu                     sync.Mutex
-	eden                   eden
-	roots                  rootSpace
-	policy                 struct{ spare int }
-	stress                 stress
-	growing                atomic.Int64
-	youngBytes, largeBytes mem.Addr
-	pending                mem.Addr
+	heap   *heap.Heap
+	config Config
+	roots  rootSpace
+	fields referenceFields
+
+	cardIndex []uint16 // see objectCovering
+	marks     marks
+
+	collections atomic.Uint64
+	growing     atomic.Int64 // at least the number of young objects that will grow to keep their hash
+
+	mu     sync.Mutex // held by a refill and throughout a collection
+	eden   eden
+	policy policy
+	stress stress
+	team   team
+	stats  Stats
+	// The bytes of old objects, of young small objects and of young large ones.
+	oldBytes, youngBytes, largeBytes mem.Addr
+
+	result Result // of the collection under way
+	log    []string
 }
 
-// New returns a collector for h.
+// New returns the collector of an empty heap.
 func New(h *heap.Heap, config Config) *Collector {
+	if config.Workers <= 0 {
+		config.Workers = runtime.GOMAXPROCS(0)
+	}
+	if config.Roots == nil {
+		config.Roots = func(func(*ref.Ref)) {}
+	}
 	c := &Collector{heap: h, config: config}
-	n := int(h.Max() / RegionSize)
-	c.regions = regions{start: h.Objects.Start, kinds: make([]regionKind, n), region: make([]region, n), seeds: make([]uint64, n), freeCount: n}
-	c.eden.budget = int64(h.Max())
+	n, room := int(h.Max()/RegionSize), h.Tables
+	c.regions = regions{
+		start:     h.Objects.Start,
+		kinds:     table[regionKind](&room, n),
+		region:    table[region](&room, n),
+		seeds:     table[uint64](&room, n),
+		freeCount: n,
+	}
+	c.cardIndex = table[uint16](&room, n*cardsPerRegion)
+	c.marks = marks{
+		blocks:  table[block](&room, n*blocksPerRegion),
+		grows:   table[uint64](&room, n*blocksPerRegion),
+		regions: table[regionMarks](&room, n),
+	}
 	c.roots.init(config.RootSpace)
-	c.pending = c.NewRoots(0, 1)
+	c.fields.pending = c.NewRoots(0, 1)
+	c.team.init(c)
+	c.policy.init(mem.Addr(min(config.Initial, h.Max())), mem.Addr(h.Max()))
+	c.openEden()
 	return c
 }
 
-// Close releases the collector's tables.
-func (c *Collector) Close() {}
-
-// Collect does not reclaim anything yet.
-func (c *Collector) Collect(r Request) Result {
-	if r.Size == 0 {
-		return Result{}
-	}
-	return Result{Object: c.Allocate(r.Buffer, r.Size)}
+// Close gives the collector's memory back. The heap must still be reserved.
+func (c *Collector) Close() {
+	c.heap.Tables.Discard()
+	c.heap.Objects.Discard()
 }
 
-// Collections returns the number of collections so far.
-func (c *Collector) Collections() uint64 { return 0 }
+// Collect collects as much as it takes to make the requested allocation. The caller has stopped
+// every thread that uses the heap, and retired every buffer.
+func (c *Collector) Collect(request Request) Result {
+	result, log := c.collectLocked(request)
+	for _, line := range log {
+		c.config.Log(line)
+	}
+	return result
+}
 
-// SetReferenceFields gives the offsets of the fields of java.lang.ref.Reference.
-func (c *Collector) SetReferenceFields(referent, discovered, next mem.Offset) {}
+func (c *Collector) collectLocked(request Request) (Result, []string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.roots.mu.Lock()
+	defer c.roots.mu.Unlock()
+	c.result, c.log = Result{}, nil
+	if request.Buffer != nil {
+		c.retire(request.Buffer)
+	}
+	if request.Cause == "" {
+		request.Cause = "Allocation Failure"
+	}
+	if !c.escalate(request) {
+		c.policy.outOfMemory()
+		c.openEden()
+	}
+	return c.result, c.log
+}
 
-// PendingList returns the root slot that heads the cleared references.
-func (c *Collector) PendingList() mem.Addr { return c.pending }
+// escalate tries ever more thorough collections, and reports whether one made room.
+func (c *Collector) escalate(request Request) bool {
+	size := mem.Addr(min(request.Size, c.heap.Max()+1))
+	if workers := c.youngWorkers(); !request.Full && workers > 0 && !c.wantsFull(size) {
+		c.pause("Young", request.Cause, func() { c.collectYoung(workers) })
+		if c.satisfy(request.Buffer, size) {
+			return true
+		}
+	}
+	var outcome fullOutcome
+	c.pause("Full", request.Cause, func() { outcome = c.collectFull(fullMode{room: size, explicit: size == 0}) })
+	if (size == 0 || !c.policy.thrashing()) && c.satisfy(request.Buffer, size) {
+		return true
+	}
+	if outcome.couldFreeMore {
+		c.pause("Full", request.Cause, func() { c.collectFull(fullMode{room: size, lastResort: true}) })
+	}
+	return !c.policy.thrashing() && c.satisfy(request.Buffer, size)
+}
 
-// Used returns the bytes that objects occupy.
-func (c *Collector) Used() uint64 { return uint64(c.youngBytes + c.largeBytes) }
+// satisfy makes the allocation that a collection was for. It is not charged to eden, so that an
+// array larger than eden does not bring on the next collection at once.
+func (c *Collector) satisfy(b *Buffer, size mem.Addr) bool {
+	if size == 0 {
+		return true
+	}
+	c.result.Object = c.grant(b, size).prepare()
+	if size >= largeSize {
+		c.eden.budget = c.edenBudget()
+	}
+	return c.result.Object != 0
+}
 
-// Committed returns the heap's present size.
-func (c *Collector) Committed() uint64 { return uint64(c.high) * RegionSize }
+// pause runs one collection, and does what both kinds need before and after.
+func (c *Collector) pause(kind, cause string, collect func()) {
+	number, before, start := c.collections.Load(), c.used(), time.Now()
+	if c.config.Verify {
+		c.verify(fmt.Sprintf("before GC(%d) Pause %s", number, kind), false)
+	}
+	collect()
+	c.team.rest()
+	c.openEden()
+	if c.config.Verify {
+		c.verify(fmt.Sprintf("after GC(%d) Pause %s", number, kind), true)
+	}
+	c.collections.Add(1)
+	elapsed := time.Since(start)
+	c.stats.LongestPause = max(c.stats.LongestPause, elapsed)
+	if c.config.Log != nil {
+		c.log = append(c.log, fmt.Sprintf("GC(%d) Pause %s (%s) %dM->%dM(%dM) %.3fms",
+			number, kind, cause, before/mem.MiB, c.used()/mem.MiB, c.committed()/mem.MiB, elapsed.Seconds()*1000))
+	}
+}
+
+// Collections returns the number of collections so far. It never waits.
+func (c *Collector) Collections() uint64 { return c.collections.Load() }
+
+// Used returns the bytes that objects and buffers occupy. Right after a full collection these are
+// exactly the live bytes.
+func (c *Collector) Used() uint64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return uint64(c.used())
+}
+
+func (c *Collector) used() mem.Addr { return c.oldBytes + c.youngBytes + c.largeBytes }
+
+// Committed returns the heap's present size: what it holds, and may hold before the next collection.
+func (c *Collector) Committed() uint64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return uint64(c.committed())
+}
+
+func (c *Collector) committed() mem.Addr {
+	return min(max(c.policy.committed, c.occupied()), c.policy.max)
+}
 
 // Stats returns the totals so far.
-func (c *Collector) Stats() Stats { return Stats{} }
+func (c *Collector) Stats() Stats {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.stats
+}

@@ -24,7 +24,6 @@ type regionKind uint8
 const (
 	free      regionKind = iota
 	old                  // parsable from region.first to region.top
-	promoting            // old, and being filled by the current young collection
 	survivor             // being filled by the current young collection; young afterwards
 	largeTail            // the rest of a young large object
 	young                // small objects, not parsable
@@ -60,6 +59,9 @@ func (s *regions) kindAt(a mem.Addr) regionKind { return s.kinds[s.indexOf(a)] }
 func (s *regions) span(from, to int) mem.Range {
 	return mem.Range{Start: s.startOf(from), End: s.startOf(to)}
 }
+
+// occupied returns the size of the regions in use.
+func (s *regions) occupied() mem.Addr { return mem.Addr(len(s.kinds)-s.freeCount) << RegionShift }
 
 func regionsFor(size mem.Addr) int { return int((size + RegionSize - 1) >> RegionShift) }
 
@@ -130,13 +132,32 @@ func (s *regions) trim(keep int) {
 	s.high = high
 }
 
-// tables hands out the collector's side tables from one mapping.
-type tables struct{ next mem.Addr }
+// poison is what a stale reference finds under Config.Stress: no class, and no plausible length.
+const poison = 0x7bad7bad_7bad7bad
 
-const pageSize = 4 * mem.KiB
+func fillWithPoison(from, to mem.Addr) {
+	if from < to {
+		words := mem.Slice[uint64](from, int(to-from)/8)
+		for i := range words {
+			words[i] = poison
+		}
+	}
+}
 
-func table[T any](t *tables, n int) []T {
-	start := t.next
-	t.next += mem.AlignUp(mem.Addr(n)*mem.Addr(mem.SizeOf[T]()), 16*pageSize)
-	return mem.Slice[T](start, n)
+// table cuts n values from the start of room. It pads them so that they can be discarded alone.
+func table[T any](room *mem.Range, n int) []T {
+	var r mem.Range
+	r, *room = room.Cut(pages[T](n))
+	return mem.Slice[T](r.Start, n)
+}
+
+// discard zeroes the first n values of a table by giving their pages back.
+func discard[T any](t []T, n int) {
+	start := mem.AddrOf(&t[0])
+	mem.Range{Start: start, End: start + mem.Addr(pages[T](n))}.Discard()
+}
+
+func pages[T any](n int) uint64 {
+	const largestPage = 64 * mem.KiB
+	return mem.AlignUp(uint64(n)*uint64(mem.SizeOf[T]()), largestPage)
 }

@@ -29,6 +29,8 @@ type Heap struct {
 	Alignment mem.Offset
 	// Objects is the range that objects may occupy.
 	Objects mem.Range
+	// Tables is zeroed room for the collector's side tables.
+	Tables mem.Range
 
 	mappings []mem.Range
 	notes    []string // what had to be given up

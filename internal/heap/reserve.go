@@ -25,6 +25,7 @@ const (
 	// highestAddress is the end of the address space that every 64-bit Linux gives a process.
 	highestAddress mem.Addr = 1 << 47
 	placesToTry             = 16
+	tableDivisor            = 16
 )
 
 // Config says what heap is wanted.
@@ -58,6 +59,9 @@ func Reserve(config Config) (*Heap, error) {
 	}
 	if err == nil {
 		err = h.reserveCards()
+	}
+	if err == nil {
+		h.Tables, err = h.reserveTable(size/tableDivisor + mem.MiB)
 	}
 	if err != nil {
 		h.Release()
@@ -162,21 +166,26 @@ func (h *Heap) reserveAt(start, size mem.Addr, access mem.Access) bool {
 // reserveCards prefers a low address, where the barrier needs no register for the table.
 func (h *Heap) reserveCards() error {
 	size := mem.Addr(h.Max() >> CardShift)
-	placed := false
-	for i := mem.Addr(1); i <= placesToTry && !placed; i++ {
-		placed = h.reserveAt(i*lowestAddress, size, mem.ReadWrite)
-	}
-	if !placed {
-		r, err := mem.Reserve(uint64(size), mem.ReadWrite)
-		if err != nil {
-			return err
+	for i := mem.Addr(1); i <= placesToTry; i++ {
+		if start := i * lowestAddress; h.reserveAt(start, size, mem.ReadWrite) {
+			mem.Range{Start: start, End: start + size}.AvoidHugePages()
+			h.CardBase = start - h.Objects.Start>>CardShift
+			return nil
 		}
-		h.mappings = append(h.mappings, r)
 	}
-	cards := h.mappings[len(h.mappings)-1]
-	cards.AvoidHugePages()
+	cards, err := h.reserveTable(size)
 	h.CardBase = cards.Start - h.Objects.Start>>CardShift
-	return nil
+	return err
+}
+
+// reserveTable maps memory that will be touched sparsely.
+func (h *Heap) reserveTable(size mem.Addr) (mem.Range, error) {
+	r, err := mem.Reserve(uint64(size), mem.ReadWrite)
+	if err == nil {
+		h.mappings = append(h.mappings, r)
+		r.AvoidHugePages()
+	}
+	return r, err
 }
 
 // Describe returns the lines of -Xlog:gc+heap+coops.

@@ -1,0 +1,175 @@
+package gc
+
+import (
+	"math"
+	"time"
+
+	"github.com/tare-vm/tare/internal/mem"
+)
+
+// Sizing trades time against memory by one rule. A collection costs about the same however long it
+// is put off, so doubling the room between collections halves their share of the time. The room is
+// right when its share of the process's memory is exchangeRate times that share of the time.
+const (
+	exchangeRate = 4
+	// otherMemory stands for what a VM holds outside its heap.
+	otherMemory = 24 * mem.MiB
+
+	minEden = 4 * mem.MiB
+	// Eden may grow to this, or to the size of the old objects if that is more.
+	smallHeapMaxEden = 64 * mem.MiB
+	// The old objects may grow by this much, or by an eighth, before a full collection is considered,
+	// and by twice this much, or twofold, before one is due.
+	minHeadroom = 8 * mem.MiB
+
+	// A heap is thrashing when this many full collections in a row have each left less than
+	// 1/thrashingDivisor of it free, and together have taken thrashingShare of the time.
+	thrashingCount   = 4
+	thrashingDivisor = 40
+	thrashingShare   = 0.9
+)
+
+// policy decides how large the generations are, and when to collect everything.
+type policy struct {
+	initial, max mem.Addr
+	committed    mem.Addr
+	// spare regions are kept from the program, so that it can handle an out-of-memory error.
+	spare int
+
+	eden         mem.Addr
+	tenureAge    int // objects that have survived this many collections are promoted
+	survivorRoom int // the regions that the current collection may still fill with survivors
+	survivors    [maxAge + 1]mem.Addr
+	lastEnd      time.Time
+	youngShare   float64 // of the time, smoothed, as if eden were one byte
+
+	occupied      mem.Addr // after the last collection
+	promoted      mem.Addr // by the last collection
+	afterLastFull mem.Addr
+	lastFullEnd   time.Time
+	fullCost      float64 // seconds for each byte that a full collection keeps
+	// longLived is the share of what was promoted that the last full collection found alive.
+	longLived float64
+
+	tightCount int // full collections in a row that left little free
+	tightSince time.Time
+	tightTime  time.Duration
+}
+
+func (p *policy) init(initial, limit mem.Addr) {
+	now := time.Now()
+	*p = policy{initial: initial, max: limit, spare: 1, tenureAge: maxAge, lastEnd: now, lastFullEnd: now, longLived: 1}
+	p.eden = p.leastEden()
+}
+
+func (p *policy) leastEden() mem.Addr     { return max(minEden, p.initial/4) }
+func (p *policy) survivorLimit() mem.Addr { return p.eden / 2 }
+func (p *policy) footprint() float64      { return float64(otherMemory + p.occupied + p.eden) }
+
+// headroom returns how much more may be promoted before a full collection is due.
+func (p *policy) headroom() mem.Addr {
+	limit := max(p.afterLastFull+max(2*minHeadroom, p.afterLastFull), p.initial-p.initial/4)
+	return limit - min(limit, p.occupied)
+}
+
+// wantsFull reports whether the next collection, for an allocation of size bytes, should be full.
+func (c *Collector) wantsFull(size mem.Addr) bool {
+	p := &c.policy
+	if c.config.Stress && c.stress.wantsFull() || size > p.max {
+		return true
+	}
+	grown := p.occupied - min(p.occupied, p.afterLastFull)
+	if grown < max(minHeadroom, p.afterLastFull/8) || p.occupied+p.eden < p.initial {
+		return false
+	}
+	if size < largeSize {
+		size = 0
+	}
+	if p.promoted+size >= p.headroom() {
+		return true
+	}
+	share := p.fullCost * float64(p.occupied) / time.Since(p.lastFullEnd).Seconds()
+	return p.fullCost > 0 && float64(grown)/p.footprint() > exchangeRate*share
+}
+
+func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) {
+	now := time.Now()
+	share := pause.Seconds() / now.Sub(p.lastEnd).Seconds()
+	p.lastEnd, p.occupied, p.promoted = now, occupied, s.promoted
+	copied := p.chooseTenureAge(s)
+	// No size of eden saves the copying of objects that live on.
+	share *= 1 - 0.9*p.longLived*min(1, 2*float64(s.promoted)/float64(copied))
+	p.youngShare = (p.youngShare + share*float64(p.eden)) / 2
+	want := mem.Addr(math.Sqrt(exchangeRate * p.youngShare * p.footprint()))
+	want = min(max(want, p.eden-p.eden/8), 2*p.eden, max(smallHeapMaxEden, occupied))
+	p.eden = mem.AlignUp(max(want, p.leastEden()), RegionSize)
+}
+
+// chooseTenureAge keeps objects young only while that lets a fair part of them die. It returns the
+// bytes copied, at least 1.
+func (p *policy) chooseTenureAge(s survival) (copied mem.Addr) {
+	tenureAge := min(p.tenureAge+1, maxAge)
+	for age := maxAge; age >= 0; age-- {
+		alive := s.byAge[toSurvivor][age] + s.byAge[toOld][age]
+		copied += alive
+		// A cohort too small to matter is cheap to copy again.
+		if before := p.survivors[age]; before > p.eden/64 && alive > before-before/8 {
+			tenureAge = age
+		}
+	}
+	p.tenureAge = tenureAge
+	copy(p.survivors[1:], s.byAge[toSurvivor][:])
+	return max(copied, 1)
+}
+
+func (p *policy) afterFull(occupied mem.Addr, pause time.Duration, mode fullMode) {
+	now := time.Now()
+	if grown := p.occupied - min(p.occupied, p.afterLastFull); grown >= minHeadroom {
+		p.longLived = min(1, float64(occupied-min(occupied, p.afterLastFull))/float64(grown))
+	}
+	p.occupied, p.afterLastFull, p.promoted = occupied, occupied, 0
+	p.lastEnd, p.lastFullEnd, p.fullCost = now, now, pause.Seconds()/float64(max(occupied, mem.MiB))
+	clear(p.survivors[:])
+	switch {
+	case mode.explicit || p.max-occupied >= p.max/thrashingDivisor:
+		p.tightCount = 0
+	case p.tightCount == 0:
+		p.tightCount, p.tightSince, p.tightTime = 1, now, 0
+	default:
+		p.tightCount++
+		p.tightTime += pause
+	}
+	if p.max-occupied > 2*RegionSize {
+		p.spare = 1
+	}
+}
+
+func (p *policy) thrashing() bool {
+	return p.tightCount >= thrashingCount && p.tightTime.Seconds() > thrashingShare*time.Since(p.tightSince).Seconds()
+}
+
+// outOfMemory gives the program a last chance to deal with the error.
+func (p *policy) outOfMemory() { p.spare, p.tightCount = 0, 0 }
+
+// openEden starts a period of allocation.
+func (c *Collector) openEden() {
+	if c.config.Stress {
+		c.stress.advance(c)
+	}
+	c.eden = eden{budget: c.edenBudget()}
+	c.policy.committed = max(c.policy.initial, c.occupied()+mem.Addr(c.eden.budget))
+}
+
+// edenBudget leaves enough regions free for a young collection, unless that would leave next to
+// nothing to allocate in. Then eden gets them all, and the next collection will be full.
+func (c *Collector) edenBudget() int64 {
+	if c.config.Stress {
+		return c.stress.interval
+	}
+	room := int64(c.freeCount-c.policy.spare) * RegionSize
+	safe := (room - 2*RegionSize - 2*int64(c.youngBytes)) / 3 &^ (RegionSize - 1)
+	if safe < int64(max(RegionSize, c.policy.max/256)) {
+		return max(room, 0)
+	}
+	return min(safe, int64(c.policy.eden))
+}
