@@ -54,6 +54,10 @@ func injected(name string) [][2]string {
 		return [][2]string{{IDField, "I"}}
 	case "java/lang/invoke/MemberName":
 		return [][2]string{{TargetField, "I"}, {OffsetField, "J"}}
+	case "jdk/internal/vm/Continuation":
+		return [][2]string{{"vm.lockHeight", "I"}, {"vm.pins", "I"}}
+	case "jdk/internal/vm/StackChunk":
+		return [][2]string{{"vm.image", "[J"}, {"vm.refs", "[" + object}, {"vm.monitor", object}, {"vm.reason", "I"}}
 	case "java/lang/invoke/ResolvedMethodName":
 		return [][2]string{{TargetField, "I"}, {"vmholder", object}}
 	}

@@ -96,7 +96,9 @@ func Interpret(e *java.Env, m *class.Method) Step {
 	if e.Limit.Load() == thread.Tripped {
 		e.Poll()
 	}
-	lockFrame(e, m)
+	if m.IsSynchronized() {
+		return lock(e, monitorOf(e, m))
+	}
 	return Step{Action: Resume}
 }
 
@@ -110,24 +112,59 @@ func callNative(e *java.Env, m *class.Method) Step {
 	checkStack(e, 0)
 	pushFrame(e, m, 0)
 	binding := e.Bind(m)
-	lockFrame(e, m)
-	return leave(e, m, binding.Run(e))
+	if m.IsSynchronized() {
+		object := monitorOf(e, m)
+		e.Lock(object)
+		*lockSlot(e.FP) = object.Ref()
+	}
+	result := binding.Run(e)
+	if e.Detour != (java.Detour{}) {
+		return detour(e, m)
+	}
+	return leave(e, m, result)
 }
 
-// lockFrame enters the monitor of the top frame's method, if that is synchronized.
-func lockFrame(e *java.Env, m *class.Method) {
-	if !m.IsSynchronized() {
-		return
+// detour goes on after a native method that has switched continuations.
+func detour(e *java.Env, native *class.Method) Step {
+	target := e.Detour.TailCall
+	e.Detour = java.Detour{}
+	if target == nil {
+		return afterLock(e)
 	}
-	object := java.Handle(thread.Frame{FP: e.FP, Method: m}.Slot(0))
+	popFrame(e)
+	e.SP += thread.SlotSize * mem.Addr(native.ArgSlots-target.ArgSlots)
+	return Step{Action: Call, Method: target}
+}
+
+// monitorOf returns what the synchronized method of the top frame locks.
+func monitorOf(e *java.Env, m *class.Method) java.Handle {
 	if m.IsStatic() {
-		object = e.Mirror(m.Class)
+		return e.Mirror(m.Class)
 	}
-	e.Lock(object)
-	*lockSlot(e.FP) = object.Ref()
+	return java.Handle(thread.Frame{FP: e.FP, Method: m}.Slot(0))
 }
 
-// unlockFrame undoes lockFrame, and reports false if the thread has let go of the monitor already.
+// lock enters a monitor for the top frame, which stands at monitorenter or at the start of a
+// synchronized method. A virtual thread may leave its carrier instead, and come back in afterLock.
+func lock(e *java.Env, object java.Handle) Step {
+	if e.LockOrUnmount(object) {
+		popFrame(e)
+		return Step{Action: Return}
+	}
+	return afterLock(e)
+}
+
+func afterLock(e *java.Env) Step {
+	if state := thread.StateAt(e.FP); state.BCI == 0 { // no monitorenter: it would lack its operand
+		locks := e.Locks()
+		*lockSlot(e.FP) = locks[len(locks)-1].Object
+	} else {
+		state.BCI, state.Top = state.BCI+1, state.Top-thread.SlotSize
+	}
+	return Step{Action: Resume}
+}
+
+// unlockFrame leaves the monitor of a synchronized method, and reports false if the thread has let go of the monitor already.
 func unlockFrame(e *java.Env, m *class.Method) bool {
 	if !m.IsSynchronized() || *lockSlot(e.FP) == ref.Null {
 		return true

@@ -32,6 +32,8 @@ func execute(e *java.Env) Step {
 		return in.invoke()
 	case op >= bytecode.Ireturn && op <= bytecode.Return:
 		return leave(e, m, *in.sp.word(operands(m.Result.Slots() >> 1)))
+	case op == bytecode.Monitorenter:
+		return lock(e, in.object(0))
 	case op == bytecode.Athrow:
 		e.Exception = e.NotNull(in.object(0)).Ref()
 		return Step{Action: Throw}
@@ -236,9 +238,6 @@ func (in *instruction) objects() {
 		}
 	case bytecode.Instanceof:
 		in.replace(1, classfile.Int, java.Bool(in.sp.ref(0) != ref.Null && in.InstanceOf(in.object(0), in.class())))
-	case bytecode.Monitorenter:
-		in.Lock(in.object(0))
-		in.sp += one
 	case bytecode.Monitorexit:
 		in.Unlock(in.object(0))
 		in.sp += one

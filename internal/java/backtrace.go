@@ -7,6 +7,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
 )
 
@@ -29,11 +30,22 @@ func (r *Runtime) Locate(p Point) (*class.Method, int) {
 // IsTop reports whether the first point of a backtrace is where the exception arose.
 func (p Point) IsTop() bool { return p&belowHidden == 0 }
 
-// Trace returns the frames of t that a stack trace shows, less the leading ones that skip accepts.
-// The thread is the caller, or the world is stopped.
+// Trace returns the frames of the current Thread of t that a stack trace shows, less the leading ones
+// that skip accepts. The thread is the caller, or the world is stopped.
 func (r *Runtime) Trace(t *thread.Thread, skip func(*class.Method) bool) []Point {
+	return r.traceAbove(t, 0, skip)
+}
+
+// traceAbove is Trace for the frames that are older than the one at base, or for the current Thread's if that is 0.
+func (r *Runtime) traceAbove(t *thread.Thread, base mem.Addr, skip func(*class.Method) bool) []Point {
 	points, mark := make([]Point, 0, 16), Point(0)
 	for f := range t.Frames() {
+		if base == 0 && t.Current != t.Carrier && r.startsVirtual(f) {
+			break
+		}
+		if f.FP <= base {
+			continue
+		}
 		if skip != nil && skip(f.Method) {
 			continue
 		}

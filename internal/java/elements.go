@@ -36,10 +36,23 @@ func (e *Env) NewElements(points []Point) Handle {
 	})
 }
 
-// Snapshot is Trace for another thread, while the world is stopped. The classes of the points stay
-// loaded until the caller passes them to EndSnapshot.
+// Snapshot is Trace for the platform Thread of another thread, while the world is stopped. The classes
+// of the points stay loaded until the caller passes them to EndSnapshot.
 func (r *Runtime) Snapshot(t *thread.Thread) []Point {
-	points := r.Trace(t, nil)
+	return r.pinned(r.traceAbove(t, r.virtualBase(t), nil))
+}
+
+// SnapshotVirtual is Snapshot for a virtual Thread. It gives nil if that is not running on a carrier.
+func (r *Runtime) SnapshotVirtual(virtual Handle) []Point {
+	for _, t := range r.LiveThreads() {
+		if t.Current == virtual.Ref() && r.virtualBase(t.Thread) != 0 {
+			return r.pinned(r.Trace(t.Thread, nil))
+		}
+	}
+	return nil
+}
+
+func (r *Runtime) pinned(points []Point) []Point {
 	r.eachGroup(points, r.Collector.Pin)
 	return points
 }

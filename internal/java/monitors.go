@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/ref"
 	"github.com/tare-vm/tare/internal/thread"
 )
 
@@ -11,13 +12,33 @@ const notOwner = "current thread is not owner"
 
 // Lock does what monitorenter does.
 func (e *Env) Lock(object Handle) {
+	if !e.tryLock(object) {
+		e.block(object)
+	}
+}
+
+// LockOrUnmount is Lock for the top frame, which is interpreted, but it unmounts a virtual thread
+// that would block. The caller then returns from the new top frame: see Continuations.
+func (e *Env) LockOrUnmount(object Handle) (unmounted bool) {
+	if e.tryLock(object) {
+		return false
+	}
+	if unmounted = e.IsVirtual() && e.Continuations.Block(e, object); !unmounted {
+		e.block(object)
+	}
+	return unmounted
+}
+
+func (e *Env) tryLock(object Handle) bool {
 	if !e.CanLock() {
 		e.Throw(class.StackOverflowError, "")
 	}
-	if !e.TryEnter(e.NotNull(object).Ref()) {
-		e.Contentions.Add(1)
-		e.InStatus(Blocked, func() { e.Enter(object.Ref()) })
-	}
+	return e.TryEnter(e.NotNull(object).Ref())
+}
+
+func (e *Env) block(object Handle) {
+	e.Contentions.Add(1)
+	e.InStatus(Blocked, func() { e.Enter(object.Ref()) })
 }
 
 // Unlock does what monitorexit does. It is no safepoint unless it throws.
@@ -33,11 +54,15 @@ func (e *Env) checkOwner(object Handle) {
 	}
 }
 
-// WaitOn does what Object.wait does; the timeout may be thread.Forever.
+// WaitOn does what Object.wait does; the timeout may be thread.Forever. It may unmount a virtual
+// thread, so the native method that calls it returns straight afterwards.
 func (e *Env) WaitOn(object Handle, timeout time.Duration) {
 	e.checkOwner(object)
 	notified := false
 	if !e.IsInterrupted() {
+		if e.IsVirtual() && e.Continuations.Wait(e, object, timeout) {
+			return
+		}
 		e.Waits.Add(1)
 		e.InStatus(timed(Waiting, timeout), func() {
 			notified = e.Wait(object.Ref(), timeout, e.IsInterrupted, func() { e.setStatus(e.Thread, Blocked) })
@@ -51,7 +76,13 @@ func (e *Env) WaitOn(object Handle, timeout time.Duration) {
 // NotifyOn does what Object.notify or notifyAll does.
 func (e *Env) NotifyOn(object Handle, all bool) {
 	e.checkOwner(object)
-	e.Notify(object.Ref(), all, func(waiter *thread.Thread) { e.setStatus(waiter, Blocked) })
+	e.Notify(object.Ref(), all, func(waiter *thread.Thread, virtual ref.Ref) {
+		if waiter != nil {
+			e.setStatus(waiter, Blocked)
+		} else {
+			e.Continuations.Notified(virtual)
+		}
+	})
 }
 
 // Sleep does what Thread.sleep does.

@@ -38,6 +38,8 @@ type Runtime struct {
 	Natives   Natives
 	Known     Known
 	CMem      cmem.Heap
+	// Continuations is used only while there are virtual threads.
+	Continuations Continuations
 
 	// Halt ends the VM with an exit status. It does not return.
 	Halt func(status int)
@@ -80,6 +82,8 @@ type Env struct {
 	Depth int
 	// Number counts the threads of a VM from 1, in the order that they got their Thread objects.
 	Number int64
+	// Detour, if a native method sets it, replaces the return from the top frame.
+	Detour Detour
 	// Daemon says that the VM does not wait for this thread.
 	Daemon bool
 	// Contentions and Waits count how often the thread has blocked on a monitor, and has waited.

@@ -92,6 +92,12 @@ func Caller(fp mem.Addr) (callerFP, callerPC mem.Addr) {
 	return *mem.At[mem.Addr](fp), *mem.At[mem.Addr](fp + ReturnAbove)
 }
 
+// IsCalledFromGo reports whether the caller of f is an entry frame.
+func (w *World) IsCalledFromGo(f Frame) bool {
+	fp, pc := Caller(f.FP)
+	return pc == w.InterpreterPC && MethodAt(fp) == nil
+}
+
 // Frames yields the frames of methods, from the top. The thread is the caller, or is safe.
 func (t *Thread) Frames() iter.Seq[Frame] {
 	return func(yield func(Frame) bool) {

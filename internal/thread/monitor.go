@@ -1,7 +1,6 @@
 package thread
 
 import (
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -33,33 +32,22 @@ type monitor struct {
 	object            ref.Ref
 	word              atomic.Uint32 // stands in for the header of an immediate
 	entering, waiting queue
-}
-
-type queue []*Thread
-
-func (q *queue) add(t *Thread) { *q, t.queue = append(*q, t), q }
-
-func (q *queue) take() *Thread {
-	t := (*q)[0]
-	*q, t.queue = (*q)[1:], nil
-	return t
-}
-
-func (t *Thread) leaveQueue() {
-	if q := t.queue; q != nil {
-		*q, t.queue = slices.DeleteFunc(*q, func(o *Thread) bool { return o == t }), nil
-	}
+	// unmounted holds the virtual threads that are entering. One that is woken may find no carrier
+	// while pinned ones sleep here, so a release wakes one thread of each kind.
+	unmounted queue
 }
 
 type monitorTable struct {
 	mu       sync.Mutex
 	byObject map[ref.Ref]*monitor
+	virtual  virtualTable
 }
 
 func (table *monitorTable) eachRoot(visit func(*ref.Ref)) {
 	for _, m := range table.byObject {
 		visit(&m.object)
 	}
+	table.virtual.eachRoot(visit)
 }
 
 func (table *monitorTable) rehash() {
@@ -85,9 +73,9 @@ func (w *World) withMonitor(object ref.Ref, f func(m *monitor, word *atomic.Uint
 		word = w.lockWord(object)
 	}
 	f(m, word)
-	if len(m.entering) == 0 {
+	if m.entering.isEmpty() && m.unmounted.isEmpty() {
 		word.And(^uint32(heap.Parked))
-		if len(m.waiting) == 0 && m.word.Load() == 0 {
+		if m.waiting.isEmpty() && m.word.Load() == 0 {
 			delete(table.byObject, object)
 		}
 	}
@@ -100,6 +88,14 @@ func (w *World) lockWord(object ref.Ref) *atomic.Uint32 {
 func tryLock(word *atomic.Uint32) bool {
 	header := word.Load()
 	return header&uint32(heap.Locked) == 0 && word.CompareAndSwap(header, header|uint32(heap.Locked))
+}
+
+// lockOrMark takes a lock, or else sets Parked: the owner then cannot let go without the table's lock.
+func lockOrMark(word *atomic.Uint32) (locked bool) {
+	for word.Or(uint32(heap.Parked)); !locked && word.Load()&uint32(heap.Locked) == 0; {
+		locked = tryLock(word)
+	}
+	return locked
 }
 
 // Locks returns the lock stack, oldest first. The thread is the caller, or the world is stopped.
@@ -158,14 +154,10 @@ func (t *Thread) acquire(object ref.Ref) ref.Ref {
 	t.BlockedOn = object
 	t.Await(Forever, func() (locked bool) {
 		t.World.withMonitor(t.BlockedOn, func(m *monitor, word *atomic.Uint32) {
-			// Once Parked is set, the owner cannot let go without the table's lock.
-			for word.Or(uint32(heap.Parked)); !locked && word.Load()&uint32(heap.Locked) == 0; {
-				locked = tryLock(word)
-			}
-			if locked {
-				t.leaveQueue()
-			} else if t.queue == nil {
-				m.entering.add(t)
+			if locked = lockOrMark(word); locked {
+				t.waiter.leaveQueue()
+			} else if t.waiter.queue == nil {
+				m.entering.add(&t.waiter)
 			}
 		})
 		return locked
@@ -194,14 +186,17 @@ func (t *Thread) Exit(object ref.Ref) bool {
 			return true
 		}
 	}
-	w.withMonitor(object, (*monitor).release)
+	w.withMonitor(object, w.release)
 	return true
 }
 
-func (m *monitor) release(word *atomic.Uint32) {
+func (w *World) release(m *monitor, word *atomic.Uint32) {
 	word.And(^uint32(heap.Locked))
-	if len(m.entering) > 0 {
-		m.entering.take().Wake()
+	if !m.entering.isEmpty() {
+		m.entering.take().thread.Wake()
+	}
+	if !m.unmounted.isEmpty() {
+		w.monitors.virtual.wake(m.unmounted.first)
 	}
 }
 
@@ -214,19 +209,19 @@ func (t *Thread) Wait(object ref.Ref, timeout time.Duration, interrupted func() 
 	t.WaitingOn = object
 	w.withMonitor(object, func(m *monitor, word *atomic.Uint32) {
 		waitSet = &m.waiting
-		waitSet.add(t)
-		m.release(word)
+		waitSet.add(&t.waiter)
+		w.release(m, word)
 	})
 	t.Await(timeout, func() bool {
 		w.monitors.mu.Lock()
-		notified = t.queue != waitSet
+		notified = t.waiter.queue != waitSet
 		w.monitors.mu.Unlock()
 		return notified || interrupted()
 	})
 	object, t.WaitingOn = t.WaitingOn, ref.Null
 	w.withMonitor(object, func(*monitor, *atomic.Uint32) {
-		if notified = t.queue != waitSet; !notified {
-			t.leaveQueue()
+		if notified = t.waiter.queue != waitSet; !notified {
+			t.waiter.leaveQueue()
 		}
 	})
 	woken()
@@ -235,14 +230,18 @@ func (t *Thread) Wait(object ref.Ref, timeout time.Duration, interrupted func() 
 }
 
 // Notify moves one or all of the threads that wait on an object, whose monitor t holds, to the queue
-// for its lock, and shows each to moved.
-func (t *Thread) Notify(object ref.Ref, all bool, moved func(*Thread)) {
+// for its lock, and shows each to moved: a Thread, or else the object of an unmounted virtual thread.
+func (t *Thread) Notify(object ref.Ref, all bool, moved func(t *Thread, virtual ref.Ref)) {
 	t.World.withMonitor(object, func(m *monitor, word *atomic.Uint32) {
-		for more := true; more && len(m.waiting) > 0; more = all {
+		for more := true; more && !m.waiting.isEmpty(); more = all {
 			waiter := m.waiting.take()
-			m.entering.add(waiter)
+			if waiter.thread != nil {
+				m.entering.add(waiter)
+			} else {
+				m.unmounted.add(waiter)
+			}
 			word.Or(uint32(heap.Parked))
-			moved(waiter)
+			moved(waiter.thread, waiter.virtual)
 		}
 	})
 }

@@ -59,7 +59,7 @@ type Thread struct {
 	wake      chan struct{}
 	place     int // in World.threads
 	handles   handleStack
-	queue     *queue // where it is queued for a monitor; guarded by the monitor table's lock
+	waiter    waiter
 	allocated atomic.Uint64
 	cancel    cancellation
 }
@@ -75,6 +75,7 @@ func newThread(w *World, stackSize uint64) (*Thread, error) {
 		return nil, err
 	}
 	t := &Thread{Context: mem.At[Context](memory.Start), World: w, StackTop: memory.End, memory: memory, wake: make(chan struct{}, 1)}
+	t.waiter.thread = t
 	t.LockBase = memory.Start.Plus(mem.SizeOf[Context]() + LockSize)
 	t.LockTop, t.LockEnd = t.LockBase, memory.Start+mem.Addr(stackSize)-mem.Addr(LockSize)
 	t.StackLimit, t.SP = memory.End-mem.Addr(stackSize), memory.End

@@ -2,21 +2,25 @@ package vm
 
 import (
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/natives/continuation"
 	"github.com/tare-vm/tare/internal/natives/invoke"
 	"github.com/tare-vm/tare/internal/natives/io"
 	"github.com/tare-vm/tare/internal/natives/lang"
 	"github.com/tare-vm/tare/internal/natives/net"
 	"github.com/tare-vm/tare/internal/natives/reflect"
+	"github.com/tare-vm/tare/internal/natives/stackwalk"
 	"github.com/tare-vm/tare/internal/natives/system"
 	"github.com/tare-vm/tare/internal/natives/unsafe"
 )
 
 func registerNatives(r *java.Runtime) {
+	continuation.Register(r)
 	invoke.Register(r)
 	io.Register(r)
 	lang.Register(r)
 	net.Register(r)
 	reflect.Register(r)
+	stackwalk.Register(r)
 	system.Register(r)
 	unsafe.Register(r)
 }

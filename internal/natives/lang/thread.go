@@ -67,7 +67,7 @@ func nextThreadID(e *java.Env, _ java.Args) java.Value {
 }
 
 func scopedValueBindings(e *java.Env, _ java.Args) java.Value {
-	for f := range e.Frames() {
+	for f := range e.FramesOfCurrent(e.Thread) {
 		if m := f.Method; m.Name == "runWith" && m.Class.Loader.IsBoot() {
 			bindings := java.Handle(f.Slot(1))
 			if !bindings.IsNull() && e.ClassOf(bindings).Name == "java/lang/ScopedValue$Snapshot" {
@@ -95,6 +95,8 @@ func stackTraces(e *java.Env, threads []java.Handle) []java.Handle {
 		for i, object := range threads {
 			if t := e.EnvOf(object); t != nil {
 				snapshots[i] = e.Snapshot(t.Thread)
+			} else {
+				snapshots[i] = e.SnapshotVirtual(object)
 			}
 		}
 	})

@@ -1,0 +1,140 @@
+package thread
+
+import (
+	"iter"
+
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+// Segment is the top of a stack and of its lock stack, on its way to being set aside. It stays
+// valid across safepoints, as long as the thread pushes and pops nothing.
+type Segment struct {
+	thread *Thread
+	bottom Frame
+	locks  int
+	// Refs are the slots of the segment that hold references.
+	Refs []mem.Addr
+}
+
+// Image is a Segment as plain words, which any thread can put back at any address:
+//
+//	header | the frames, from the top | Nested of each lock | the word number of each reference
+//
+// The references themselves are kept elsewhere: those of the locks, then those of the frames.
+// The saved fps are those of the original stack.
+type Image []int64
+
+// The header of an Image.
+const (
+	imageOrigin = iota // where the first word of the frames was
+	imageFP
+	imagePC
+	imageBottom // the fp of the oldest frame
+	imageWords
+	imageLocks
+	imageRefs
+	imageHeader
+)
+
+// NewSegment starts a segment that has the locks from a height up; room is for its Refs.
+func (t *Thread) NewSegment(lockHeight int, room []mem.Addr) Segment {
+	locks := t.Locks()[lockHeight:]
+	for i := range locks {
+		room = append(room, mem.AddrOf(&locks[i].Object))
+	}
+	return Segment{thread: t, locks: len(locks), Refs: room}
+}
+
+// Add extends s by the next frame, starting with the top one.
+func (s *Segment) Add(f Frame) {
+	s.bottom = f
+	f.EachRef(func(slot *ref.Ref) {
+		if *slot != ref.Null {
+			s.Refs = append(s.Refs, mem.AddrOf(slot))
+		}
+	})
+}
+
+func (s *Segment) words() []int64 {
+	end := s.bottom.FP + ArgumentsAbove + SlotSize*mem.Addr(s.bottom.Method.ArgSlots)
+	return mem.Slice[int64](s.thread.SP, int(end-s.thread.SP)/SlotSize)
+}
+
+// Size returns the length of the Image of s.
+func (s *Segment) Size() int { return imageHeader + len(s.words()) + len(s.Refs) }
+
+// Remove writes s to an image and takes it off the thread. The top frame is then the oldest of the
+// segment, of which only the link to its caller counts: it must return before any safepoint.
+func (s *Segment) Remove(image Image) {
+	t, words := s.thread, s.words()
+	*(*[imageHeader]int64)(image) = [...]int64{
+		imageOrigin: int64(t.SP), imageFP: int64(t.FP), imagePC: int64(t.PC), imageBottom: int64(s.bottom.FP),
+		imageWords: int64(len(words)), imageLocks: int64(s.locks), imageRefs: int64(len(s.Refs)),
+	}
+	places := image[imageHeader+copy(image[imageHeader:], words):]
+	for i, slot := range s.Refs {
+		if i < s.locks {
+			places[i] = int64(mem.At[Lock](slot).Nested)
+		} else {
+			places[i] = int64(slot-t.SP) / SlotSize
+		}
+	}
+	t.LockTop -= mem.Addr(s.locks) * mem.Addr(LockSize)
+	t.FP = s.bottom.FP
+}
+
+// Refs returns how many references belong to the image.
+func (image Image) Refs() int { return int(image[imageRefs]) }
+
+// Fits reports whether t has room to Restore the image under an address, and for a frame's operands.
+func (t *Thread) Fits(image Image, end mem.Addr) bool {
+	height := mem.Addr(0)
+	if top := MethodAt(image.place(imageFP, image.start())); top.Prepared() != nil {
+		height = mem.Addr(top.Prepared().Height)
+	}
+	return end-t.StackLimit >= SlotSize*mem.Addr(image[imageWords])+height &&
+		t.LockEnd-t.LockTop >= mem.Addr(image[imageLocks])*mem.Addr(LockSize)
+}
+
+func (image Image) start() mem.Addr { return mem.AddrOf(&image[imageHeader]) }
+
+// place returns where the frame that a header word names lies if the frames begin at start.
+func (image Image) place(word int, start mem.Addr) mem.Addr {
+	return start + mem.Addr(image[word]-image[imageOrigin])
+}
+
+// Restore replaces the top frame of t by the frames of an image, and pushes its locks. The oldest
+// frame takes over the caller of the one that it replaces, and its first argument goes to end-8.
+func (t *Thread) Restore(image Image, end mem.Addr, reference func(i int) ref.Ref) {
+	callerFP, callerPC := Caller(t.FP)
+	n := int(image[imageWords])
+	start := end - SlotSize*mem.Addr(n)
+	words := mem.Slice[int64](start, n)
+	copy(words, image[imageHeader:])
+	for i, place := range image[imageHeader+n:][:image.Refs()] {
+		if i < int(image[imageLocks]) {
+			t.PushLock(Lock{reference(i), uint64(place)})
+		} else {
+			words[place] = int64(reference(i))
+		}
+	}
+	t.FP, t.PC, t.SP = image.place(imageFP, start), mem.Addr(image[imagePC]), start
+	bottom, shift := image.place(imageBottom, start), start-mem.Addr(image[imageOrigin])
+	for fp := t.FP; fp != bottom; fp = *mem.At[mem.Addr](fp) {
+		*mem.At[mem.Addr](fp) += shift
+	}
+	*mem.At[[2]mem.Addr](bottom) = [2]mem.Addr{callerFP, callerPC}
+}
+
+// FramesOf yields the method and the instruction of each frame in an image, from the top.
+func (w *World) FramesOf(image Image) iter.Seq[Frame] {
+	return func(yield func(Frame) bool) {
+		start := image.start()
+		bottom, shift := image.place(imageBottom, start), start-mem.Addr(image[imageOrigin])
+		for fp, pc := image.place(imageFP, start), mem.Addr(image[imagePC]); yield(w.FrameAt(fp, pc)) && fp != bottom; {
+			fp, pc = Caller(fp)
+			fp += shift
+		}
+	}
+}
