@@ -99,3 +99,19 @@ func (m *Method) MayAssign(f *Field) bool {
 	return !f.Flags.Has(classfile.Final) ||
 		f.Class == m.Class && (m.IsInitializer && m.IsStatic() == f.IsStatic() || m.Class.File.Major < firstStrictVersion)
 }
+
+// IsAccessor reports whether c is part of the machinery of Method.invoke or Constructor.newInstance.
+func (c *Class) IsAccessor() bool {
+	for ; c != nil; c = c.Super {
+		if c.Loader.IsBoot() && (c.Name == "jdk/internal/reflect/MethodAccessorImpl" || c.Name == "jdk/internal/reflect/ConstructorAccessorImpl") {
+			return true
+		}
+	}
+	return false
+}
+
+// IsCallMachinery reports whether m only passes on a call for reflection or a method handle, and so
+// never counts as the caller.
+func (m *Method) IsCallMachinery() bool {
+	return m.Has(HintLambdaForm) || m.Class.IsAccessor() || m.Name == "invoke" && m.Class.Name == "java/lang/reflect/Method"
+}

@@ -137,7 +137,7 @@ func callerClass(e *java.Env, _ java.Args) java.Value {
 	depth := 0
 	for f := range e.Frames() {
 		m := f.Method
-		if depth++; depth > 2 && !m.Has(class.HintLambdaForm) && !isAccessor(m.Class) && (m.Name != "invoke" || m.Class.Name != "java/lang/reflect/Method") {
+		if depth++; depth > 2 && !m.IsCallMachinery() {
 			return e.Mirror(m.Class).Value()
 		}
 	}

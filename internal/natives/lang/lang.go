@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/ref"
 	"github.com/tare-vm/tare/internal/thread"
@@ -152,23 +151,13 @@ func vmMethods() java.Methods {
 		},
 		"latestUserDefinedLoader0": func(e *java.Env, _ java.Args) java.Value {
 			for f := range e.Frames() {
-				if c := f.Method.Class; !c.Loader.Privileged && !isAccessor(c) {
+				if c := f.Method.Class; !c.Loader.Privileged && !c.IsAccessor() {
 					return java.Handle(c.Loader.Object).Value()
 				}
 			}
 			return java.Null.Value()
 		},
 	}
-}
-
-// isAccessor reports whether c is part of the machinery of Method.invoke or Constructor.newInstance.
-func isAccessor(c *class.Class) bool {
-	for ; c != nil; c = c.Super {
-		if c.Loader.IsBoot() && (c.Name == "jdk/internal/reflect/MethodAccessorImpl" || c.Name == "jdk/internal/reflect/ConstructorAccessorImpl") {
-			return true
-		}
-	}
-	return false
 }
 
 // sharingMethods answers for a VM that has no class data sharing archive and is not writing one.
