@@ -7,6 +7,8 @@ import (
 	"github.com/tare-vm/tare/internal/natives/io"
 	"github.com/tare-vm/tare/internal/natives/lang"
 	"github.com/tare-vm/tare/internal/natives/net"
+	"github.com/tare-vm/tare/internal/natives/nio"
+	"github.com/tare-vm/tare/internal/natives/process"
 	"github.com/tare-vm/tare/internal/natives/reflect"
 	"github.com/tare-vm/tare/internal/natives/stackwalk"
 	"github.com/tare-vm/tare/internal/natives/system"
@@ -18,6 +20,8 @@ func registerNatives(r *java.Runtime) {
 	invoke.Register(r)
 	io.Register(r)
 	lang.Register(r)
+	process.Register(r)
+	nio.Register(r)
 	net.Register(r)
 	reflect.Register(r)
 	stackwalk.Register(r)

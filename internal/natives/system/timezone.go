@@ -17,7 +17,7 @@ func timeZoneMethods() java.Methods {
 	return java.Methods{
 		"getSystemTimeZoneID": func(e *java.Env, _ java.Args) java.Value {
 			var id string
-			e.Blocking(func() { id = zoneID(os.Getenv("TZ"), "/", e.JDK.Release) })
+			e.Blocking(func() { id = zoneID(os.Getenv("TZ"), "/") })
 			if id == "" {
 				return java.Null.Value()
 			}
@@ -30,12 +30,8 @@ func timeZoneMethods() java.Methods {
 }
 
 // zoneID names the time zone of the system whose files are under root, or returns "".
-func zoneID(variable, root string, release int) string {
+func zoneID(variable, root string) string {
 	id := variable
-	if id == "" && release == 17 {
-		text, _ := os.ReadFile(path.Join(root, "etc/timezone")) // only Debian has it
-		id, _, _ = strings.Cut(string(text), "\n")
-	}
 	localTime := path.Join(root, "etc/localtime")
 	if id == "" {
 		target, _ := os.Readlink(localTime) // may be a copy instead
