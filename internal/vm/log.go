@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strconv"
+	"strings"
 	"time"
 )
 
@@ -21,7 +23,8 @@ func newLogger() *logger {
 // to returns a function that logs a line with some tags to an output.
 func (l *logger) to(output, tags string) func(string) {
 	if l.outputs[output] == nil {
-		file, err := os.Create(output)
+		names := strings.NewReplacer("%p", strconv.Itoa(os.Getpid()), "%t", l.start.Format("2006-01-02_15-04-05"))
+		file, err := os.Create(names.Replace(output))
 		if err != nil {
 			l.err = fmt.Errorf("cannot open the log file: %w", err)
 			return func(string) {}
