@@ -13,6 +13,7 @@ import (
 	"github.com/tare-vm/tare/internal/natives/stackwalk"
 	"github.com/tare-vm/tare/internal/natives/system"
 	"github.com/tare-vm/tare/internal/natives/unsafe"
+	"github.com/tare-vm/tare/internal/natives/zip"
 )
 
 func registerNatives(r *java.Runtime) {
@@ -20,6 +21,7 @@ func registerNatives(r *java.Runtime) {
 	invoke.Register(r)
 	io.Register(r)
 	lang.Register(r)
+	zip.Register(r)
 	process.Register(r)
 	nio.Register(r)
 	net.Register(r)
