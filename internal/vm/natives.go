@@ -11,6 +11,7 @@ import (
 	"github.com/tare-vm/tare/internal/natives/process"
 	"github.com/tare-vm/tare/internal/natives/reflect"
 	"github.com/tare-vm/tare/internal/natives/stackwalk"
+	"github.com/tare-vm/tare/internal/natives/strictmath"
 	"github.com/tare-vm/tare/internal/natives/system"
 	"github.com/tare-vm/tare/internal/natives/unsafe"
 	"github.com/tare-vm/tare/internal/natives/zip"
@@ -21,6 +22,7 @@ func registerNatives(r *java.Runtime) {
 	invoke.Register(r)
 	io.Register(r)
 	lang.Register(r)
+	strictmath.Register(r)
 	zip.Register(r)
 	process.Register(r)
 	nio.Register(r)
