@@ -7,6 +7,7 @@
 package invoke
 
 import (
+	"strings"
 	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/class"
@@ -22,14 +23,38 @@ func Register(r *java.Runtime) {
 		return java.Methods{"addToArchive": java.Nothing, "findFromArchive": java.Returns(java.Null.Value())}
 	})
 	r.Natives.Add("java/lang/invoke/MethodHandle", func() java.Methods {
-		refuse := func(name string) java.Native {
-			return func(e *java.Env, _ java.Args) java.Value {
-				e.Throwf(java.UnsupportedOperation, "MethodHandle.%s cannot be invoked reflectively", name)
-				return java.Void
-			}
+		return java.Methods{
+			"invoke":      refuse("MethodHandle.invoke cannot be invoked reflectively"),
+			"invokeExact": refuse("MethodHandle.invokeExact cannot be invoked reflectively"),
 		}
-		return java.Methods{"invoke": refuse("invoke"), "invokeExact": refuse("invokeExact")}
 	})
+	r.Natives.Add("java/lang/invoke/VarHandle", func() java.Methods {
+		if r.JDK.Release <= 17 {
+			return nil // HotSpot leaves them unlinked there
+		}
+		methods := java.Methods{}
+		for name := range strings.FieldsSeq(accessModes) {
+			methods[name] = refuse("VarHandle access mode methods cannot be invoked reflectively")
+		}
+		return methods
+	})
+}
+
+// accessModes are the signature-polymorphic methods of VarHandle.
+const accessModes = `get set getVolatile setVolatile getAcquire setRelease getOpaque setOpaque
+	compareAndSet compareAndExchange compareAndExchangeAcquire compareAndExchangeRelease
+	weakCompareAndSetPlain weakCompareAndSet weakCompareAndSetAcquire weakCompareAndSetRelease
+	getAndSet getAndSetAcquire getAndSetRelease getAndAdd getAndAddAcquire getAndAddRelease
+	getAndBitwiseOr getAndBitwiseOrAcquire getAndBitwiseOrRelease
+	getAndBitwiseAnd getAndBitwiseAndAcquire getAndBitwiseAndRelease
+	getAndBitwiseXor getAndBitwiseXorAcquire getAndBitwiseXorRelease`
+
+// refuse is the code of a signature-polymorphic method, which only reflection can reach.
+func refuse(message string) java.Native {
+	return func(e *java.Env, _ java.Args) java.Value {
+		e.Throw(java.UnsupportedOperation, message)
+		return java.Void
+	}
 }
 
 func handleNatives() java.Methods {

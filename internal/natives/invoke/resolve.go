@@ -99,7 +99,7 @@ func (r request) method(e *java.Env, member java.Handle) error {
 			return unresolvable // the library links each call of it, with an appendix
 		}
 	}
-	if err := checkKind(m, kind); err != nil {
+	if err := r.checkKind(m, kind); err != nil {
 		return err
 	}
 	holder := m.Class
@@ -125,13 +125,14 @@ func (r request) checkOwner(kind classfile.RefKind) error {
 }
 
 // checkKind says why an instruction of a kind cannot call m, if it cannot.
-func checkKind(m *class.Method, kind classfile.RefKind) error {
+func (r request) checkKind(m *class.Method, kind classfile.RefKind) error {
 	switch static := kind == classfile.RefInvokeStatic; {
 	case static && !m.IsStatic():
 		return class.Errorf(class.IncompatibleClassChangeError, "Expected static method '%s'", m.Signature())
 	case !static && m.IsStatic():
 		return class.Errorf(class.IncompatibleClassChangeError, "Expecting non-static method '%s'", m.Signature())
-	case kind == classfile.RefInvokeSpecial && m.Kind == class.MethodAbstract:
+	case kind == classfile.RefInvokeSpecial && m.Kind == class.MethodAbstract && m.Class.IsInterface() == r.owner.IsInterface():
+		// An abstract method that a class has from an interface fails only when it is called.
 		return class.Errorf(class.AbstractMethodError, "'%s'", m.Signature())
 	}
 	return nil

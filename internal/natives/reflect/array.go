@@ -100,7 +100,7 @@ func arrayOf(e *java.Env, c *class.Class, dimensions int) *class.Class {
 func multiNewArray(e *java.Env, a java.Args) java.Value {
 	component := e.Reflected(a.Object(0))
 	if n := e.Length(a.Object(1)); n == 0 || n > class.MaxDimensions {
-		e.Throw(java.IllegalArgument, "Wrong number of dimensions")
+		e.Throw(java.IllegalArgument, "")
 	}
 	lengths := slices.Clone(java.Elements[int32](e, a.Object(1)))
 	for _, length := range lengths {

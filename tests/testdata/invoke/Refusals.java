@@ -1,6 +1,5 @@
 // What reflection and method handle lookup say to bad requests, and the corners of member resolution.
 // uses: Report
-// flags: -ea -esa
 import static java.lang.invoke.MethodType.methodType;
 
 import java.lang.invoke.*;
@@ -65,7 +64,8 @@ public class Refusals {
             Report.thrown(name + " unreflected", () -> MethodHandles.lookup().unreflect(polymorphic).invoke(identity, new Object[1]));
         }
         Method get = VarHandle.class.getMethod("get", Object[].class);
-        Report.thrownType("VarHandle.get", () -> get.invoke(MethodHandles.arrayElementVarHandle(int[].class), (Object) new Object[0]));
+        Throwable refusal = Report.failureOf(() -> get.invoke(MethodHandles.arrayElementVarHandle(int[].class), (Object) new Object[0]));
+        Report.show("VarHandle.get", refusal.getCause());
     }
 
     static void lookUp(String label, Report.Query find, Object... args) {

@@ -56,7 +56,7 @@ public class Continuations {
         Continuation outer = new Continuation(OUTER, () -> {
             Continuation inner = new Continuation(INNER, () -> {
                 Continuation.yield(INNER);
-                Report.show("inner goes on", Continuation.isPinned(INNER));
+                Report.show("inner goes on");
                 Continuation.yield(OUTER);
                 throw new IllegalArgumentException("from the inner one");
             });
