@@ -14,6 +14,9 @@ linters:
     - nolintlint
     - reassign
     - usestdlibvars
+  settings:
+    staticcheck:
+      dot-import-whitelist: [github.com/tare-vm/tare/internal/jit/amd64] # so that code generators read as assembly
   exclusions:
     presets: [std-error-handling] # printing and closing
 

@@ -271,6 +271,7 @@ func (c *Class) build(group heap.Group) error {
 		code := c.File.Code(m.Member())
 		c.Finalizable = code == nil || bytecode.Op(code.Bytes[0]) != bytecode.Return
 	}
+	c.setTraits()
 	c.Resolved = make([]mem.Addr, c.File.Len())
 	return c.placeStatics(group)
 }

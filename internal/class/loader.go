@@ -204,6 +204,7 @@ func (c *Class) ArrayClass() (*Class, error) {
 		return nil, err
 	}
 	c.arrayClass.Store(a)
+	c.Record.Array = a.Index
 	return a, nil
 }
 

@@ -3,6 +3,7 @@ package class
 import (
 	"sync/atomic"
 
+	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
 )
@@ -24,9 +25,31 @@ type Record struct {
 	Supers [DisplayDepth]heap.ClassIndex
 	// Depth is the place of this class in the Supers of its subtypes. If it is DisplayDepth, as for
 	// interfaces, then the subtype's Cache has the answer.
-	Depth     uint32
-	Component heap.ClassIndex
-	State     atomic.Uint32
+	Depth  uint8
+	Traits Traits
+	// Array is the class of arrays of this class, or 0 until that is made.
+	Component, Array heap.ClassIndex
+	State            atomic.Uint32
+}
+
+// Traits tell generated code which objects it may make by itself.
+type Traits uint8
+
+// The traits.
+const (
+	// Instantiable says that an instance is just zeroed memory with a header.
+	Instantiable Traits = 1 << iota
+	// PlainlyCloneable says that a clone of an instance is just a copy.
+	PlainlyCloneable
+)
+
+func (c *Class) setTraits() {
+	if c.Flags.Has(classfile.Abstract|classfile.Interface) || c.Finalizable || c.Record.GroupField != 0 || c.Record.Kind != heap.Instance {
+		return
+	}
+	if c.Record.Traits = Instantiable; c.Cloneable {
+		c.Record.Traits |= PlainlyCloneable
+	}
 }
 
 // MethodIndex is the offset of a MethodRecord in the class space.

@@ -32,7 +32,7 @@ func (x *Interpreter) call(e *java.Env, m *class.Method) Step {
 	switch m.Kind {
 	case class.MethodBoxing:
 		if immediate, ok := e.Heap.Immediate(m.Class.Box, *operands(e.SP).word(operands(m.ArgSlots - 1))); ok {
-			return Step{Action: Return, Value: uint64(immediate)}
+			return Step{Action: Return, Method: m, Value: uint64(immediate)}
 		}
 		return x.enter(e, m)
 	case class.MethodBytecode:
@@ -180,7 +180,7 @@ func leave(e *java.Env, m *class.Method, result uint64) Step {
 		e.Throw(java.IllegalMonitorState, "")
 	}
 	popFrame(e)
-	return Step{Action: Return, Value: narrow(m.Result, result)}
+	return Step{Action: Return, Method: m, Value: narrow(m.Result, result)}
 }
 
 // narrow cuts an int to a method's result type.

@@ -30,7 +30,8 @@ const (
 	// Call enters Step.Method. The top frame is the caller, PC is the return address, which has not
 	// been pushed, and SP is the address of the last argument.
 	Call
-	// Return delivers Step.Value to the top frame, whose callee has gone.
+	// Return delivers Step.Value to the top frame, whose callee has gone. If the frame is compiled,
+	// Step.Method is that callee, and SP is still the address of its last argument.
 	Return
 	// Throw seeks a handler for Context.Exception, from the top frame down.
 	Throw
@@ -58,8 +59,9 @@ type Compiler interface {
 	// Run takes a Call of a method with an Entry of its own, a Return to compiled code, or a Jump, and
 	// runs machine code until that needs the driver. It may throw as a native method does.
 	Run(e *java.Env, step Step) Step
-	// Forget is as in java.Engine.
+	// Forget and Sweep are as in java.Engine.
 	Forget(dead []*class.Class)
+	Sweep()
 }
 
 // Interpreter is a java.Engine.
@@ -72,6 +74,13 @@ type Interpreter struct {
 func (x *Interpreter) Forget(dead []*class.Class) {
 	if x.Compiler != nil {
 		x.Compiler.Forget(dead)
+	}
+}
+
+// Sweep lets the compiler free code.
+func (x *Interpreter) Sweep() {
+	if x.Compiler != nil {
+		x.Compiler.Sweep()
 	}
 }
 

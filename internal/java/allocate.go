@@ -52,6 +52,7 @@ func (e *Env) allocate(c *class.Class, size uint64, length int32) Handle {
 func (e *Env) collect(request gc.Request, format func(mem.Addr)) {
 	result := e.Collect(request)
 	format(result.Object)
+	e.Engine.Sweep()
 	if len(result.DeadGroups) > 0 {
 		e.Classes.Unload(result.DeadGroups, e.Engine.Forget)
 	}

@@ -61,6 +61,8 @@ type Engine interface {
 	Call(e *Env, m *class.Method, args []Value) (result uint64, thrown bool)
 	// Forget drops all that names classes which are being unloaded. The world is stopped.
 	Forget(dead []*class.Class)
+	// Sweep may free code that no frame is in. The world is stopped.
+	Sweep()
 }
 
 // Known holds the classes and field offsets that the VM uses all the time.

@@ -32,7 +32,6 @@ const (
 type VM struct {
 	runtime     java.Runtime
 	interpreter interp.Interpreter
-	codeSpace   mem.Range
 	log         *logger
 	exited      chan int
 }
@@ -53,7 +52,6 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 	}
 	classSpace, rest := spaces.Cut(classSpaceSize)
 	rootSpace, codeSpace := rest.Cut(rootSpaceSize)
-	v.codeSpace = codeSpace
 	if err := v.makeHeap(classSpace, rootSpace); err != nil {
 		spaces.Unmap()
 		return nil, err
@@ -69,6 +67,11 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 	if o.VerboseClass {
 		line := v.log.to(o.LogOutputs.Class, "class,load")
 		r.Classes.OnDefine = func(c *class.Class, source string) { line(c.String() + " source: " + source) }
+	}
+	if o.Execution != options.InterpretOnly && o.StopAtLevel > 0 {
+		if err := v.addCompiler(codeSpace); err != nil {
+			return nil, err
+		}
 	}
 	registerNatives(r)
 	return v, v.log.err

@@ -284,3 +284,14 @@ func (a *Assembler) immediate(size Size, v int32) {
 	a.int32(v)
 	a.bytes = a.bytes[:len(a.bytes)-4+int(size)]
 }
+
+// Mark is a point in the emission that Rewind can go back to.
+type Mark struct{ bytes, fixups, labels int }
+
+// Mark returns the present point.
+func (a *Assembler) Mark() Mark { return Mark{len(a.bytes), len(a.fixups), len(a.labels)} }
+
+// Rewind forgets the instructions and labels since m. No older label may have been bound since.
+func (a *Assembler) Rewind(m Mark) {
+	a.bytes, a.fixups, a.labels = a.bytes[:m.bytes], a.fixups[:m.fixups], a.labels[:m.labels]
+}

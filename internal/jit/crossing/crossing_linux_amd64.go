@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/mem"
 )
 
@@ -26,7 +27,7 @@ type Region struct {
 // MaxRegions limits the VMs with a compiler that can be open at once.
 const MaxRegions = 1024
 
-// The handlers in signal_linux_amd64.s read these without a lock.
+// The handlers in crossing_linux_amd64.s read these without a lock.
 var (
 	regions     [MaxRegions]Region // End is 0 in a vacant one
 	regionCount int64
@@ -122,3 +123,6 @@ func setAction(signal unix.Signal, action, old *sigaction) error {
 	}
 	return nil
 }
+
+// CPUFeatures asks the processor what it can do. Under a hypervisor that takes microseconds.
+func CPUFeatures() amd64.Features

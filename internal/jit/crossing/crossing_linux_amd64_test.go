@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"testing"
 
-	. "github.com/tare-vm/tare/internal/jit/amd64" //nolint:staticcheck // reads as assembly
+	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/mem"
 )
 

@@ -66,3 +66,10 @@ TEXT ·handlerAddress(SB), NOSPLIT, $0-8
 	LEAQ handler<>(SB), AX
 	MOVQ AX, ret+0(FP)
 	RET
+
+// func CPUFeatures() amd64.Features
+TEXT ·CPUFeatures(SB), NOSPLIT, $0-4
+	MOVL $1, AX
+	CPUID
+	MOVL CX, ret+0(FP)
+	RET

@@ -1,0 +1,121 @@
+package compiled
+
+import (
+	"encoding/binary"
+	"iter"
+
+	"github.com/tare-vm/tare/internal/mem"
+)
+
+// An exit site is a place where a compiled frame can turn into an interpreted one, just before an
+// instruction. Its locals are in memory already, and so is the bottom of its operand stack; the site
+// says where the top operands are. Sites are encoded in rising order, each as
+//
+//	uvarint  distance from the last site; 0 ends the list
+//	varint   difference from the last site's bci
+//	byte     reason << 5 | number of operands
+//	         the operands, deepest first
+
+// Reason says why code leaves at a site.
+type Reason uint8
+
+// The reasons.
+const (
+	// Rare is a case that the code leaves to the interpreter, such as a full buffer or a failed check.
+	Rare Reason = iota
+	// Unlinked is an instruction that could not be compiled yet.
+	Unlinked
+	// LoopHead is a poll, or a count that says the loop is hot.
+	LoopHead
+	// Trap is an access that faults on null.
+	Trap
+)
+
+func (r Reason) String() string { return [...]string{"rare", "unlinked", "poll", "null check"}[r] }
+
+// MaxOperands is the most operands that a site can describe.
+const MaxOperands = 1<<reasonShift - 1
+
+const reasonShift = 5
+
+// Place is the kind of place that holds an operand.
+type Place uint8
+
+// The places.
+const (
+	OnStack    Place = iota // where the interpreter has it
+	Filler                  // nowhere: it is the unused half of a long or a double
+	Constant                // in Bits
+	InSlot                  // in the frame slot that Bits numbers
+	InRegister              // in the general register that Bits numbers
+	InFloat                 // in the vector register that Bits numbers
+)
+
+// Location says where an operand is.
+type Location struct {
+	Place Place
+	Bits  int64
+}
+
+// A location is one byte if its number is small, and otherwise a byte and a varint.
+const placeShift, largeBits = 5, 1<<5 - 1
+
+// AppendState starts the state of a site: exactly that many calls of AppendLocation follow.
+func AppendState(b []byte, reason Reason, operands int) []byte {
+	return append(b, byte(reason)<<reasonShift|byte(operands))
+}
+
+// AppendLocation adds an operand to a state.
+func AppendLocation(b []byte, l Location) []byte {
+	if uint64(l.Bits) < largeBits {
+		return append(b, byte(l.Place)<<placeShift|byte(l.Bits))
+	}
+	return binary.AppendVarint(append(b, byte(l.Place)<<placeShift|largeBits), l.Bits)
+}
+
+// AppendExit adds a site that follows last, with a state. A zero byte must end the list.
+func AppendExit(b []byte, last, site Site, state []byte) []byte {
+	b = binary.AppendUvarint(b, uint64(site.At-last.At))
+	return append(binary.AppendVarint(b, int64(site.BCI)-int64(last.BCI)), state...)
+}
+
+// Exit is a decoded exit site.
+type Exit struct {
+	BCI      int
+	Reason   Reason
+	Operands []Location
+}
+
+// Exits yields each site with its place. The operands lie in room, until the next site.
+func (c *Code) Exits(room *[MaxOperands]Location) iter.Seq2[uint16, Exit] {
+	return func(yield func(uint16, Exit) bool) {
+		var e Exit
+		for at, b := uint16(0), c.ExitBytes(); b[0] != 0; {
+			distance, n := binary.Uvarint(b)
+			difference, m := binary.Varint(b[n:])
+			at, e.BCI, b = at+uint16(distance), e.BCI+int(difference), b[n+m:]
+			e.Reason, e.Operands, b = Reason(b[0]>>reasonShift), room[:b[0]&MaxOperands], b[1:]
+			for i := range e.Operands {
+				l := &e.Operands[i]
+				l.Place, l.Bits, b = Place(b[0]>>placeShift), int64(b[0]&largeBits), b[1:]
+				if l.Bits == largeBits {
+					l.Bits, n = binary.Varint(b)
+					b = b[n:]
+				}
+			}
+			if !yield(at, e) {
+				return
+			}
+		}
+	}
+}
+
+// ExitAt returns the site whose call, real or made by the fault handler, returns to pc.
+func (c *Code) ExitAt(pc mem.Addr, room *[MaxOperands]Location) (Exit, bool) {
+	for at, e := range c.Exits(room) {
+		if c.Address(at) == pc {
+			return e, true
+		}
+	}
+	return Exit{}, false
+}

@@ -1,0 +1,114 @@
+package jit
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/interp"
+	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/jit/compiled"
+	"github.com/tare-vm/tare/internal/jit/masm"
+	"github.com/tare-vm/tare/internal/jit/stubs"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
+	"github.com/tare-vm/tare/internal/thread"
+)
+
+// Run takes a step into machine code, and returns the step that is due when the code leaves.
+func (x *Engine) Run(e *java.Env, step interp.Step) interp.Step {
+	shared := stubs.CrossingOf(e.Context)
+	switch step.Action {
+	case interp.Call:
+		e.SP -= thread.SlotSize
+		*mem.At[mem.Addr](e.SP), e.PC = e.PC, step.Method.Record.Entry
+	case interp.Return:
+		e.SP += thread.SlotSize * mem.Addr(step.Method.ArgSlots)
+		shared.Registers[0] = step.Value
+	default:
+		e.SP, e.PC = e.FP-mem.Addr(thread.StateAt(e.FP).Top), mem.Addr(step.Value)
+	}
+	x.gate.Enter(x.enter, mem.AddrOf(e.Context))
+
+	switch shared.Outcome {
+	case stubs.Returned:
+		e.PC = e.World.InterpreterPC
+		return interp.Step{Action: interp.Return, Value: shared.Registers[0]}
+	case stubs.Called, stubs.Declined:
+		// If the call fails, the collector sees the caller's operands as they were before it. For a
+		// linker they include the slot that the return address has taken.
+		*mem.At[ref.Ref](e.SP - thread.SlotSize) = ref.Null
+		return x.call(e, x.vm.Classes.MethodAt(shared.Method), shared.Outcome)
+	case stubs.Threw:
+		e.Exception = ref.Ref(shared.Registers[0])
+		if e.PC != e.World.InterpreterPC {
+			code := x.codeAt(e.PC)
+			x.leftUnlinked(x.vm.Classes.MethodAt(code.Method), code)
+		}
+		return interp.Step{Action: interp.Throw}
+	}
+	return x.takeOver(e, shared)
+}
+
+func (x *Engine) call(e *java.Env, m *class.Method, outcome stubs.Outcome) interp.Step {
+	if outcome == stubs.Declined {
+		if code := x.codeOf(m); code.Profile().Calls >= 0 {
+			x.becameHot(m, code)
+		}
+		return interp.Interpret(e, m)
+	}
+	// The interpreter counts only the calls that run bytecode.
+	if record := m.Record; (m.Kind == class.MethodNative || m.Kind == class.MethodBoxing) && record.Countdown < noMoreCounting {
+		if record.Countdown--; record.Countdown <= 0 {
+			x.Hot(e, m)
+			record.Countdown = noMoreCounting
+		}
+	}
+	return interp.Step{Action: interp.Call, Method: m}
+}
+
+// takeOver turns the top frame, which stands at an exit site, into an interpreted one.
+func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
+	var room [compiled.MaxOperands]compiled.Location
+	code := x.codeAt(e.PC)
+	exit, found := code.ExitAt(e.PC, &room)
+	if !found {
+		panic(fmt.Sprintf("compiled code faulted at %#x (%s), which is no null check", e.PC-1, x.describe(code)))
+	}
+	m := x.vm.Classes.MethodAt(code.Method)
+	frame := thread.Frame{FP: e.FP, Method: m}
+	depth := m.Flow().Depth(exit.BCI)
+	first := int(m.Body().MaxLocals) + depth - len(exit.Operands)
+	for i, operand := range exit.Operands {
+		bits := uint64(operand.Bits)
+		switch operand.Place {
+		case compiled.InSlot:
+			bits = *mem.At[uint64](frame.Slot(int(bits)))
+		case compiled.InRegister:
+			bits = shared.Registers[strings.IndexByte(masm.ValueRegs, byte(bits))]
+		case compiled.InFloat:
+			bits = shared.Floats[bits]
+		}
+		*mem.At[uint64](frame.Slot(first + i)) = bits
+	}
+	top := mem.Offset(code.FrameSize) + thread.SlotSize*mem.Offset(depth)
+	thread.SetMethodAt(e.FP, m)
+	*thread.StateAt(e.FP) = thread.State{BCI: uint16(exit.BCI), Top: top}
+	e.PC, e.SP = e.World.InterpreterPC, e.FP-mem.Addr(top)
+
+	switch exit.Reason {
+	case compiled.Unlinked:
+		x.leftUnlinked(m, code)
+	case compiled.Trap:
+		x.faulted(m, code)
+	case compiled.LoopHead:
+		if *code.Profile().Block(m.Flow().BlockAt(exit.BCI)) >= 0 {
+			x.becameHot(m, code)
+		}
+		// With the stack at its limit the poll would fail for ever, so let the interpreter take a turn.
+		if e.Poll(); e.FP >= e.StackLimit {
+			return interp.Step{Action: interp.Jump, Value: uint64(x.Entry(m, exit.BCI))}
+		}
+	}
+	return interp.Step{Action: interp.Resume}
+}

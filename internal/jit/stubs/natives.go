@@ -1,0 +1,296 @@
+package stubs
+
+import (
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/gc"
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/java"
+	. "github.com/tare-vm/tare/internal/jit/amd64"
+	"github.com/tare-vm/tare/internal/jit/codecache"
+	"github.com/tare-vm/tare/internal/jit/compiled"
+	"github.com/tare-vm/tare/internal/jit/masm"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/thread"
+)
+
+// native emits the usual cases of a native method. It has no frame and may use every free register;
+// the other cases go to slow, with the arguments untouched, and from there to the method's Go code.
+type native struct {
+	*masm.Emitter
+	vm     *java.Runtime
+	method *class.Method
+	slow   Label
+}
+
+func emitterFor(m *class.Method) func(*native) {
+	if !m.Class.Loader.IsBoot() {
+		return nil
+	}
+	switch owner := m.Class.Name; {
+	case owner == "java/lang/System" && m.Name == "arraycopy":
+		return (*native).arrayCopy
+	case owner == "java/lang/System" && m.Name == "identityHashCode", owner == "java/lang/Object" && m.Name == "hashCode":
+		return (*native).identityHash
+	case owner == "java/lang/Object" && m.Name == "clone":
+		return (*native).clone
+	case owner == "java/lang/reflect/Array" && m.Name == "newArray":
+		return (*native).newArray
+	case owner == "java/lang/reflect/Array" && m.Name == "getLength":
+		return (*native).arrayLength
+	}
+	return nil
+}
+
+// Native returns machine code for a native method, or nil if it has none or the cache is full.
+func Native(a *masm.Emitter, cache *codecache.Cache, vm *java.Runtime, m *class.Method) *compiled.Code {
+	emit := emitterFor(m)
+	if emit == nil {
+		return nil
+	}
+	a.Reset()
+	n := &native{a, vm, m, a.NewLabel()}
+	emit(n)
+	a.Bind(n.slow)
+	a.MovImm(masm.MethodReg, int64(m.Index()))
+	a.JumpNear(Always, a.Stubs.Interpret)
+	code := Install(a, cache)
+	if code != nil {
+		code.Method = m.Index()
+	}
+	return code
+}
+
+func (n *native) argument(slot int) Operand {
+	return At(RSP, int32(thread.SlotSize*(int(n.method.ArgSlots)-slot)))
+}
+
+func (n *native) done() { n.Ret(thread.SlotSize * int(n.method.ArgSlots)) }
+
+// object sets address and index to those of an argument and its class, if it is in the heap.
+func (n *native) object(address, index Reg, slot int) {
+	n.Mov(S64, address, n.argument(slot))
+	n.TestRef(address)
+	n.Jump(n.NotObject(), n.slow)
+	n.Lea(S64, address, n.Field(address, 0))
+	n.LoadClass(index, At(address, 0))
+}
+
+func (n *native) needArray(index Reg) {
+	n.OpImm(Cmp, S32, masm.Record(index, masm.RecordSize), 0)
+	n.Jump(NotEqual, n.slow)
+}
+
+func length(address Reg) Operand { return At(address, int32(heap.LengthOffset)) }
+
+func (n *native) arrayLength() {
+	n.object(RSI, RDX, 0)
+	n.needArray(RDX)
+	n.Mov(S32, RAX, length(RSI))
+	n.done()
+}
+
+// identityHash answers for an object that has been asked before, as gc.Collector.IdentityHash does.
+func (n *native) identityHash() {
+	const object, multiplier = RSI, RDI
+	asked, array, mix := n.NewLabel(), n.NewLabel(), uint64(gc.HashMultiplier)
+	n.MovImm(multiplier, int64(mix))
+	n.Mov(S64, RAX, n.argument(0))
+	n.TestRef(RAX)
+	n.ColdIf(n.NotObject(), func() {
+		n.Imul(S64, RAX, R(multiplier))
+		n.Shift(Shr, S64, RAX, gc.HashShift)
+		n.done()
+	})
+	n.Lea(S64, object, n.Field(RAX, 0))
+	n.Mov(S32, RDX, At(object, 0))
+	n.TestImm(S8, R(RDX), int32(heap.HashStored))
+	n.Jump(Equal, asked)
+	n.LoadClass(RDX, R(RDX))
+	n.Mov(S32, RAX, masm.Record(RDX, masm.RecordHashOffset))
+	n.Test(S32, RAX, R(RAX))
+	n.Jump(Equal, array)
+	stored := n.Here()
+	n.Mov(S32, RAX, Indexed(object, RAX, 0, 0))
+	n.done()
+
+	n.Bind(array)
+	n.arrayBytes(RAX, length(object), RDX, 4)
+	n.Jump(Always, stored)
+
+	n.Bind(asked)
+	n.TestImm(S8, R(RDX), int32(heap.HashAsked))
+	n.Jump(Equal, n.slow)
+	n.Mov(S64, RCX, R(object))
+	n.Shift(Shr, S64, RCX, gc.RegionShift)
+	n.MovImm(RAX, int64(n.vm.Collector.HashSeeds()))
+	n.Mov(S64, RAX, Indexed(RAX, RCX, 3, 0))
+	n.Op(Add, S64, RAX, R(object))
+	n.Imul(S64, RAX, R(multiplier))
+	n.Shift(Shr, S64, RAX, gc.HashShift)
+	n.OpImm(Cmp, S32, R(RAX), 1)
+	n.OpImm(Adc, S32, R(RAX), 0)
+	n.done()
+}
+
+// arrayBytes sets dst to where the elements of an array end, rounded up. It changes RCX.
+func (n *native) arrayBytes(dst Reg, count Operand, index Reg, alignment mem.Offset) {
+	n.Mov(S32, dst, count)
+	n.Mov(S8, RCX, masm.Record(index, masm.RecordElementShift))
+	n.ShiftCL(Shl, S64, dst)
+	n.OpImm(Add, S64, R(dst), int32(heap.ElementsOffset+alignment-1))
+	n.OpImm(And, S64, R(dst), -int32(alignment))
+}
+
+func (n *native) newArray() {
+	const index, count = R8, R9
+	n.object(RSI, RDX, 0)
+	n.Mov(S32, RDX, At(RSI, int32(n.vm.Known.MirrorClass)))
+	n.Mov(S32, index, masm.Record(RDX, masm.RecordArray))
+	n.Test(S32, index, R(index))
+	n.Jump(Equal, n.slow)
+	n.Mov(S32, count, n.argument(1))
+	n.arrayBytes(RDX, R(count), index, n.Heap.Alignment)
+	n.Mov(S64, RCX, R(RDX))
+	n.Bump(RAX, n.slow)
+	n.Store(S32, At(RAX, 0), index)
+	n.Store(S32, length(RAX), count)
+	n.Encode(RAX)
+	n.done()
+}
+
+// clone needs no cards, because the buffer is young.
+func (n *native) clone() {
+	const index = R8
+	sized := n.NewLabel()
+	n.object(RSI, index, 0)
+	n.Mov(S32, RDX, masm.Record(index, masm.RecordSize))
+	n.TestImm(S8, masm.Record(index, masm.RecordTraits), int32(class.PlainlyCloneable))
+	n.Jump(NotEqual, sized)
+	n.needArray(index)
+	n.arrayBytes(RDX, length(RSI), index, n.Heap.Alignment)
+	n.Bind(sized)
+	n.Mov(S64, RCX, R(RDX))
+	n.Bump(RAX, n.slow)
+	n.Mov(S64, RDI, R(RAX))
+	n.move(func() {
+		n.Store(S32, At(RAX, 0), index)
+		n.Encode(RAX)
+		n.done()
+	})
+}
+
+// maxCopy is where Go's own copying wins, in spite of the crossing.
+const maxCopy = 2 * mem.KiB
+
+func (n *native) arrayCopy() {
+	const from, to, count, toClass = RSI, RDI, R9, R8
+	compatible, cardsDone := n.NewLabel(), n.NewLabel()
+	n.object(from, RDX, 0)
+	n.object(to, toClass, 2)
+	n.needArray(toClass)
+	n.Op(Cmp, S32, RDX, R(toClass))
+	n.ColdIf(NotEqual, func() {
+		n.Mov(S32, RCX, R(toClass))
+		n.CallNear(n.Stubs.Subtype)
+		n.Jump(LessEqual, n.slow)
+		n.Jump(Always, compatible)
+	})
+	n.Bind(compatible)
+	// Taken as unsigned and added in 64 bits, a negative position or count is out of bounds.
+	n.Mov(S32, count, n.argument(4))
+	n.Mov(S8, RCX, masm.Record(toClass, masm.RecordElementShift))
+	for slot, array := range [...]Reg{from, to} {
+		n.Mov(S32, RAX, n.argument(2*slot+1))
+		n.Mov(S32, RDX, length(array))
+		n.Op(Sub, S64, RDX, R(RAX))
+		n.Op(Cmp, S64, RDX, R(count))
+		n.Jump(Less, n.slow)
+		n.ShiftCL(Shl, S64, RAX)
+		n.Lea(S64, array, Indexed(array, RAX, 0, int32(heap.ElementsOffset)))
+	}
+	n.Mov(S64, RDX, R(count))
+	n.ShiftCL(Shl, S64, RDX)
+	n.OpImm(Cmp, S64, R(RDX), maxCopy)
+	n.Jump(Above, n.slow)
+
+	n.OpImm(Cmp, S8, masm.Record(toClass, masm.RecordKind), int32(heap.ObjectArray))
+	n.Jump(NotEqual, cardsDone)
+	n.Test(S32, RDX, R(RDX))
+	n.Jump(Equal, cardsDone)
+	n.Lea(S64, RCX, Indexed(to, RDX, 0, -1))
+	n.Shift(Shr, S64, RCX, heap.CardShift)
+	n.Mov(S64, RAX, R(to))
+	n.Shift(Shr, S64, RAX, heap.CardShift)
+	card := n.Here()
+	n.StoreImm(S8, Indexed(masm.CardsReg, RAX, 0, 0), heap.CardDirty)
+	n.Unary(Inc, S64, R(RAX))
+	n.Op(Cmp, S64, RAX, R(RCX))
+	n.Jump(BelowEqual, card)
+	n.Bind(cardsDone)
+	n.move(n.done)
+}
+
+// move copies RDX bytes from RSI to RDI, which may overlap, and then does what finish emits. No
+// access splits an element, so none is torn. It changes only RCX, RDX, Temp and vector registers.
+func (n *native) move(finish func()) {
+	const from, to, size, vector, stride = RSI, RDI, RDX, 16, 32
+	end := func(base Reg, back int32) Operand { return Indexed(base, size, 0, -back) }
+	load := func(x XMM, src Operand) {
+		n.Vector(VectorLoad, x, src)
+		n.Vector(VectorLoad, x+1, src.Plus(vector))
+	}
+	store := func(dst Operand, x XMM) {
+		n.VectorStore(dst, x)
+		n.VectorStore(dst.Plus(vector), x+1)
+	}
+	large, downward := n.NewLabel(), n.NewLabel()
+	n.OpImm(Cmp, S64, R(size), stride)
+	n.Jump(Above, large)
+	for width := int32(vector); width > 0; width /= 2 { // the two ends of a short run cover it
+		shorter := n.NewLabel()
+		n.OpImm(Cmp, S32, R(size), width)
+		n.Jump(Below, shorter)
+		if width == vector {
+			n.Vector(VectorLoad, 0, At(from, 0))
+			n.Vector(VectorLoad, 1, end(from, width))
+			n.VectorStore(At(to, 0), 0)
+			n.VectorStore(end(to, width), 1)
+		} else {
+			n.Mov(Size(width), RCX, At(from, 0))
+			n.Mov(Size(width), masm.Temp, end(from, width))
+			n.Store(Size(width), At(to, 0), RCX)
+			n.Store(Size(width), end(to, width), masm.Temp)
+		}
+		finish()
+		n.Bind(shorter)
+	}
+	finish()
+
+	n.Bind(large)
+	n.Mov(S64, RCX, R(to))
+	n.Op(Sub, S64, RCX, R(from))
+	n.Op(Cmp, S64, RCX, R(size))
+	n.Jump(Below, downward)
+	n.OpImm(Sub, S64, R(size), stride)
+	load(2, end(from, 0))
+	n.Zero(RCX)
+	up := n.Here()
+	load(0, Indexed(from, RCX, 0, 0))
+	store(Indexed(to, RCX, 0, 0), 0)
+	n.OpImm(Add, S64, R(RCX), stride)
+	n.Op(Cmp, S64, RCX, R(size))
+	n.Jump(Below, up)
+	store(end(to, 0), 2)
+	finish()
+
+	n.Bind(downward)
+	load(2, At(from, 0))
+	n.OpImm(Sub, S64, R(size), stride)
+	down := n.Here()
+	load(0, end(from, 0))
+	store(end(to, 0), 0)
+	n.OpImm(Sub, S64, R(size), stride)
+	n.Jump(Above, down)
+	store(At(to, 0), 2)
+	finish()
+}
