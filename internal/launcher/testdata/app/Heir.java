@@ -1,0 +1,3 @@
+public class Heir extends Show {
+    static { System.out.println("initialized"); }
+}

@@ -1,0 +1,3 @@
+public class Single {
+    public static void main(String[] args) { System.out.println("single " + args[0]); }
+}

@@ -1,0 +1,3 @@
+public class Library {
+    public static String name() { return "second library"; }
+}
