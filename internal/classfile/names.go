@@ -96,7 +96,7 @@ func isIdentifier(text string, qualified bool) bool {
 		char, size := decodeCodePoint(text[i:])
 		switch {
 		case char == '/' && size == 1:
-			if !qualified || i == 0 || i == len(text)-1 || text[i-1] == '/' {
+			if !qualified || i == len(text)-1 || text[i+1] == '/' {
 				return false
 			}
 		case unicode.IsLetter(char), unicode.In(char, unicode.Sc, unicode.Pc, unicode.Nl):

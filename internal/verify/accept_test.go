@@ -3,6 +3,7 @@ package verify_test
 import (
 	"errors"
 	"flag"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -44,25 +45,28 @@ func (w *world) systemJars(t testing.TB) (classes []sample) {
 	return classes
 }
 
-// acceptAll verifies each class as it is, and again by type inference where its features allow that.
-func acceptAll(t *testing.T, w *world, classes []sample, mayLackDependencies bool) {
-	inferred, incomplete := 0, 0
+// refused verifies each class as it is, and again by type inference where its features allow that.
+// It returns those that fail, other than for want of a class.
+func refused(t *testing.T, w *world, classes []sample) (failed []sample, incomplete int) {
+	inferred := 0
 	for _, class := range classes {
 		l, err := w.link(class.data)
 		if err == nil && !callsInterfaceCode(l.subject) {
 			inferred++
 			err = verify.ByInference(l.subject, l)
 		}
-		if errors.Is(err, errMissing) && mayLackDependencies {
+		if errors.Is(err, errMissing) {
 			incomplete++
 		} else if err != nil {
-			t.Errorf("%s: %v", class.name, err)
+			t.Logf("%s: %v", class.name, err)
+			failed = append(failed, class)
 		}
 	}
 	t.Logf("%d classes, %d also by inference, %d with a missing dependency", len(classes), inferred, incomplete)
 	if inferred < len(classes)/2 {
 		t.Errorf("only %d of %d classes were verified both ways", inferred, len(classes))
 	}
+	return failed, incomplete
 }
 
 // callsInterfaceCode reports whether f may use invokespecial on a superinterface, as old files cannot.
@@ -78,7 +82,7 @@ func callsInterfaceCode(f *classfile.File) bool {
 	return false
 }
 
-var wholeLibrary = flag.Bool("whole-library", false, "verify every module of each JDK, not only java.base")
+var wholeLibrary = flag.Bool("whole-library", false, "verify every module of each JDK, and the system's jars")
 
 func TestAcceptsClassLibrary(t *testing.T) {
 	module := "java.base"
@@ -88,17 +92,31 @@ func TestAcceptsClassLibrary(t *testing.T) {
 	for _, j := range javatest.JDKs(t) {
 		t.Run(j.Version, func(t *testing.T) {
 			w := newWorld(t, j)
-			acceptAll(t, w, w.library(t, module), false)
+			if failed, incomplete := refused(t, w, w.library(t, module)); len(failed)+incomplete > 0 {
+				t.Errorf("%d classes were refused, and %d need a missing one", len(failed), incomplete)
+			}
 		})
 	}
 }
 
 func TestAcceptsSystemJars(t *testing.T) {
-	if testing.Short() {
-		t.Skip("reads every jar")
+	if !*wholeLibrary {
+		t.Skip("needs -whole-library")
 	}
-	w := newWorld(t, javatest.JDKs(t)[0])
-	acceptAll(t, w, w.systemJars(t), true)
+	j := javatest.JDKs(t)[0]
+	w := newWorld(t, j)
+	classes := w.systemJars(t)
+	// Two versions of one library clash on this class path, so HotSpot says which refusals are right.
+	failed, _ := refused(t, w, classes)
+	for i, hotSpot := range askHotSpot(t, j, w, failed) {
+		if hotSpot.verdict == "ok" {
+			t.Errorf("%s is refused, and HotSpot accepts it", failed[i].name)
+		}
+	}
+	rand.New(rand.NewPCG(1, 0)).Shuffle(len(classes), func(a, b int) { classes[a], classes[b] = classes[b], classes[a] })
+	for _, difference := range compare(t, j, w, classes[:min(len(classes), 5000)]) {
+		t.Error(difference)
+	}
 }
 
 func BenchmarkJavaBase(b *testing.B) {

@@ -43,7 +43,9 @@ func TestCasesAgreeWithHotSpot(t *testing.T) {
 	for _, c := range allCases() {
 		classes = append(classes, c.sample)
 	}
-	compare(t, j, newWorld(t, j), classes)
+	for _, difference := range compare(t, j, newWorld(t, j), classes) {
+		t.Error(difference)
+	}
 }
 
 // FuzzLink checks that no bytes make the checks panic or hang, and that the analyses which trust

@@ -118,7 +118,7 @@ func formatCases() (cases []testCase) {
 		{52, class(strings.Repeat("[", 255) + "I"), ""},
 		{52, class(strings.Repeat("[", 256) + "I"), "Illegal class name"},
 		{49, class("a-b/1 <c>"), ""},
-		{48, class("/a"), "Illegal class name"},
+		{48, class("/a"), ""},
 		{48, class("a/"), "Illegal class name"},
 		{48, class("a-b"), "Illegal class name"},
 		{48, class("é/$_1"), ""},

@@ -38,7 +38,7 @@ func (v *verifier) readStackMap() {
 		}
 		v.save(savedFrame{frame: r.last, pc: pc})
 	}
-	if r.in.Left() > 0 {
+	if count > 0 && r.in.Left() > 0 {
 		r.bad("wrong attribute size")
 	}
 }
