@@ -50,12 +50,15 @@ func (e *Env) allocate(c *class.Class, size uint64, length int32) Handle {
 
 // collect runs a collection and acts on its result. The world is stopped.
 func (e *Env) collect(request gc.Request, format func(mem.Addr)) {
-	result := e.Collect(request)
-	format(result.Object)
-	e.Engine.Sweep()
-	if len(result.DeadGroups) > 0 {
-		e.Classes.Unload(result.DeadGroups, e.Engine.Forget)
-	}
+	var result gc.Result
+	e.recording(request.Cause, func() {
+		result = e.Collect(request)
+		format(result.Object)
+		e.Engine.Sweep()
+		if len(result.DeadGroups) > 0 {
+			e.Classes.Unload(result.DeadGroups, e.Engine.Forget)
+		}
+	})
 	if handler := e.referenceHandler.Load(); handler != nil && result.PendingReferences {
 		handler.Wake()
 	}

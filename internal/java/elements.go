@@ -53,9 +53,12 @@ func (r *Runtime) SnapshotVirtual(virtual Handle) []Point {
 }
 
 func (r *Runtime) pinned(points []Point) []Point {
-	r.eachGroup(points, r.Collector.Pin)
+	r.BeginSnapshot(points)
 	return points
 }
+
+// BeginSnapshot keeps the classes of points loaded until EndSnapshot. They are still on a stack.
+func (r *Runtime) BeginSnapshot(points []Point) { r.eachGroup(points, r.Collector.Pin) }
 
 // EndSnapshot lets the classes of a Snapshot be unloaded again.
 func (r *Runtime) EndSnapshot(points []Point) { r.eachGroup(points, r.Collector.Unpin) }

@@ -13,6 +13,7 @@ package java
 import (
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/cmem"
@@ -40,6 +41,10 @@ type Runtime struct {
 	CMem      cmem.Heap
 	// Continuations is used only while there are virtual threads.
 	Continuations Continuations
+	Started       time.Time
+	History       History
+	// VerboseGC and VerboseClass turn the logs of collections and of loaded classes on and off.
+	VerboseGC, VerboseClass atomic.Bool
 
 	// Halt ends the VM with an exit status. It does not return.
 	Halt func(status int)

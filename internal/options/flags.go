@@ -109,6 +109,7 @@ func (p *parser) settings() []setting {
 
 		toggle("ShowCodeDetailsInExceptionMessages", &p.ShowCodeDetailsInExceptionMessages),
 		integer("MaxJavaStackTraceDepth", &p.MaxStackTraceDepth, 0, 1<<30-1),
+		{"ErrorFile", text, func(path string) error { p.ErrorFile = path; return nil }},
 		toggle("ReduceSignalUsage", &p.ReduceSignalUsage),
 		toggle("IgnoreUnrecognizedVMOptions", new(bool)), // parse looks for it before any other
 	}

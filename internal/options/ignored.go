@@ -113,7 +113,7 @@ const (
 	ZCollectionIntervalMajor ZCollectionIntervalMinor ZFragmentationLimit ZMarkStackSpaceLimit ZUncommitDelay ZYoungCompactionLimit`
 	ignoredTexts = `
 	AllocateHeapAt AOTCache AOTConfiguration AOTMode CompilationMode CompileCommand CompileCommandFile CompileOnly
-	CompilerDirectivesFile DisableIntrinsic ErrorFile ExtraSharedClassListFile FlightRecorderOptions HeapDumpPath InlineDataFile
+	CompilerDirectivesFile DisableIntrinsic ExtraSharedClassListFile FlightRecorderOptions HeapDumpPath InlineDataFile
 	LogClassLoadingCauseFor LogFile MetaspaceReclaimPolicy NativeMemoryTracking PerfDataSaveFile ReplayDataFile
 	SharedArchiveConfigFile SharedArchiveFile SharedClassListFile ShenandoahGCHeuristics ShenandoahGCMode TraceJVMTI`
 )

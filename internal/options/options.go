@@ -32,7 +32,8 @@ type Options struct {
 	ExitOnOutOfMemoryError             bool
 	DisableFinalization                bool
 	ReduceSignalUsage                  bool
-	MaxStackTraceDepth                 int // 0 means no limit
+	ErrorFile                          string // where a crash report goes; "" for the usual place
+	MaxStackTraceDepth                 int    // 0 means no limit
 
 	// LogOutputs says where the lines of LogGC, LogCoops and VerboseClass go:
 	// "" for standard output, "stderr", or the path of a file.

@@ -23,8 +23,9 @@ type World struct {
 	collector *gc.Collector
 	monitors  monitorTable
 
-	mu      sync.Mutex // guards threads, briefly
-	threads []*Thread
+	mu       sync.Mutex // guards threads and departed, briefly
+	threads  []*Thread
+	departed uint64 // what the threads that have ended allocated
 
 	gate     sync.RWMutex // write-locked while the world is stopped
 	stopping atomic.Bool
@@ -54,6 +55,7 @@ func (t *Thread) Detach() {
 	w := t.World
 	t.RetireBuffer()
 	w.mu.Lock()
+	w.departed += t.AllocatedBytes()
 	last := len(w.threads) - 1
 	w.threads[t.place], w.threads[last].place = w.threads[last], t.place
 	w.threads = slices.Delete(w.threads, last, last+1)
@@ -67,6 +69,17 @@ func (w *World) Threads() []*Thread {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	return slices.Clone(w.threads)
+}
+
+// AllocatedBytes returns how much all threads have ever allocated. The world is stopped.
+func (w *World) AllocatedBytes() uint64 {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	total := w.departed
+	for _, t := range w.threads {
+		total += t.AllocatedBytes()
+	}
+	return total
 }
 
 // EnterSafe lets the world stop without t. Until LeaveSafe, t touches neither heap nor handles.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"runtime/debug"
 
+	"github.com/tare-vm/tare/internal/diagnose"
 	"github.com/tare-vm/tare/internal/java"
 )
 
@@ -36,6 +36,9 @@ func (v *VM) Run(main func(e *java.Env) int) int {
 		e.EnterSafe()
 		v.halt(status)
 	})
+	if !e.Options.ReduceSignalUsage {
+		defer diagnose.DumpOnQuit(e.Runtime, os.Stdout)()
+	}
 	return <-v.exited
 }
 
@@ -53,11 +56,10 @@ func (v *VM) crash(e *java.Env, fault any) {
 		v.exited <- 1
 		runtime.Goexit()
 	}
-	fmt.Fprintf(os.Stderr, "A fatal error has been detected by Tare: %v\n%s", fault, debug.Stack())
-	for _, p := range e.Trace(e.Thread, nil) {
-		fmt.Fprintln(os.Stderr, "\tat", e.DescribePoint(p))
-	}
-	v.exited <- 134
+	v.crashed.Do(func() { // the first fault explains any that follow
+		diagnose.ReportCrash(e, fault, os.Stderr)
+		v.exited <- diagnose.CrashStatus
+	})
 }
 
 // boot takes the JDK through its own start-up, or says why it cannot.

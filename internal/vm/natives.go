@@ -6,6 +6,7 @@ import (
 	"github.com/tare-vm/tare/internal/natives/invoke"
 	"github.com/tare-vm/tare/internal/natives/io"
 	"github.com/tare-vm/tare/internal/natives/lang"
+	"github.com/tare-vm/tare/internal/natives/management"
 	"github.com/tare-vm/tare/internal/natives/net"
 	"github.com/tare-vm/tare/internal/natives/nio"
 	"github.com/tare-vm/tare/internal/natives/process"
@@ -26,6 +27,7 @@ func registerNatives(r *java.Runtime) {
 	zip.Register(r)
 	process.Register(r)
 	nio.Register(r)
+	management.Register(r)
 	net.Register(r)
 	reflect.Register(r)
 	stackwalk.Register(r)

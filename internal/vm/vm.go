@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"sync"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classpath"
@@ -34,6 +35,7 @@ type VM struct {
 	interpreter interp.Interpreter
 	log         *logger
 	exited      chan int
+	crashed     sync.Once
 }
 
 // New reserves the memory of a VM. Nothing runs until Run.
@@ -41,6 +43,7 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 	v := &VM{log: newLogger(), exited: make(chan int, 1)}
 	r := &v.runtime
 	r.Options, r.JDK, r.Engine, r.Halt, r.Crash = o, j, &v.interpreter, v.halt, v.crash
+	r.Started = v.log.start
 
 	var err error
 	if r.Image, err = jimage.Open(filepath.Join(j.Home, "lib", "modules")); err != nil {
@@ -64,9 +67,12 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,
 		Countdown: math.MaxInt32,
 	})
-	if o.VerboseClass {
-		line := v.log.to(o.LogOutputs.Class, "class,load")
-		r.Classes.OnDefine = func(c *class.Class, source string) { line(c.String() + " source: " + source) }
+	r.VerboseClass.Store(o.VerboseClass)
+	line := v.log.to(o.LogOutputs.Class, "class,load")
+	r.Classes.OnDefine = func(c *class.Class, source string) {
+		if r.VerboseClass.Load() {
+			line(c.String() + " source: " + source)
+		}
 	}
 	if o.Execution != options.InterpretOnly && o.StopAtLevel > 0 {
 		if err := v.addCompiler(codeSpace); err != nil {
@@ -97,8 +103,12 @@ func (v *VM) makeHeap(classSpace, rootSpace mem.Range) (err error) {
 		Roots:        func(visit func(*ref.Ref)) { r.World.EachRoot(visit) },
 		ActiveGroups: func(visit func(heap.Group)) { r.World.EachActiveGroup(visit) },
 	}
-	if o.LogGC {
-		config.Log = v.log.to(o.LogOutputs.GC, "gc")
+	r.VerboseGC.Store(o.LogGC)
+	line := v.log.to(o.LogOutputs.GC, "gc")
+	config.Log = func(text string) {
+		if r.VerboseGC.Load() {
+			line(text)
+		}
 	}
 	r.Collector = gc.New(r.Heap, config)
 	return nil
