@@ -18,6 +18,13 @@ func pathAddress(e *java.Env, array java.Handle) *socketAddress {
 	return s
 }
 
+// inodeOf tells one socket from another. It returns 0 for none.
+func inodeOf(fd int) uint64 {
+	var status unix.Stat_t
+	_ = unix.Fstat(fd, &status)
+	return status.Ino
+}
+
 func unixDomainSockets() java.Methods {
 	return java.Methods{
 		"init": java.Returns(java.Bool(true)),
@@ -34,7 +41,7 @@ func unixDomainSockets() java.Methods {
 		"connect0": func(e *java.Env, a java.Args) java.Value {
 			fd, address := fdOf(e, a, 0), pathAddress(e, a.Object(1))
 			var err error = unix.EINTR
-			for err == unix.EINTR { // after a close, the next attempt meets the ended socket and fails
+			for socket := inodeOf(fd); err == unix.EINTR && inodeOf(fd) == socket; { // a close replaces it
 				err = e.Cancellable(func() error { return address.give(unix.SYS_CONNECT, fd) })
 			}
 			checkSocket(e, err)

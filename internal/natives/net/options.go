@@ -83,20 +83,19 @@ func socketOptions() java.Methods {
 }
 
 func linuxSocketOptions() java.Methods {
-	check := func(e *java.Env, err error, action string) {
+	check := func(e *java.Env, err error) {
 		if err == unix.ENOPROTOOPT {
 			e.Throw(java.UnsupportedOperation, "unsupported socket option")
-		} else if err != nil {
-			e.Throwf(socketException, "%s (%s failed)", posix.Strerror(err), action)
 		}
+		checkOption(e, err)
 	}
-	get := func(e *java.Env, a java.Args, o option, name string) int {
+	get := func(e *java.Env, a java.Args, o option) int {
 		value, err := o.get(int(a.Int(0)))
-		check(e, err, "get option "+name)
+		check(e, err)
 		return value
 	}
-	set := func(e *java.Env, a java.Args, o option, name string, value int) java.Value {
-		check(e, o.set(int(a.Int(0)), value), "set option "+name)
+	set := func(e *java.Env, a java.Args, o option, value int) java.Value {
+		check(e, o.set(int(a.Int(0)), value))
 		return java.Void
 	}
 	discovery := func(a java.Args) option { // of the path's MTU, whose values are the same for both
@@ -110,40 +109,35 @@ func linuxSocketOptions() java.Methods {
 		"keepAliveOptionsSupported0": hasOption(unix.IPPROTO_TCP, unix.TCP_KEEPIDLE),
 		"incomingNapiIdSupported0":   hasOption(unix.SOL_SOCKET, unix.SO_INCOMING_NAPI_ID),
 		"getIncomingNapiId0": func(e *java.Env, a java.Args) java.Value {
-			return java.Int(get(e, a, option{unix.SOL_SOCKET, unix.SO_INCOMING_NAPI_ID}, "SO_INCOMING_NAPI_ID"))
+			return java.Int(get(e, a, option{unix.SOL_SOCKET, unix.SO_INCOMING_NAPI_ID}))
 		},
 		"getIpDontFragment0": func(e *java.Env, a java.Args) java.Value {
-			return java.Bool(get(e, a, discovery(a), "IP_DONTFRAGMENT") == unix.IP_PMTUDISC_DO)
+			return java.Bool(get(e, a, discovery(a)) == unix.IP_PMTUDISC_DO)
 		},
 		"setIpDontFragment0": func(e *java.Env, a java.Args) java.Value {
 			value := unix.IP_PMTUDISC_DONT
 			if a.Bool(1) {
 				value = unix.IP_PMTUDISC_DO
 			}
-			set(e, a, option{unix.IPPROTO_IP, unix.IP_MTU_DISCOVER}, "IP_DONTFRAGMENT", value) // IPv6 sockets carry IPv4 too
-			return set(e, a, discovery(a), "IP_DONTFRAGMENT", value)
+			set(e, a, option{unix.IPPROTO_IP, unix.IP_MTU_DISCOVER}, value) // IPv6 sockets carry IPv4 too
+			return set(e, a, discovery(a), value)
 		},
 		"getSoPeerCred0": func(e *java.Env, a java.Args) java.Value {
 			peer, err := unix.GetsockoptUcred(int(a.Int(0)), unix.SOL_SOCKET, unix.SO_PEERCRED)
 			if err == nil && int32(peer.Uid) == -1 {
 				err = unix.ENOTCONN
 			}
-			check(e, err, "get option SO_PEERCRED")
+			check(e, err)
 			return java.Long(uint64(peer.Uid)<<32 | uint64(peer.Gid))
 		},
 	}
-	for _, tcp := range [...]struct {
-		method, name string
-		number       int
-	}{
-		{"QuickAck0", "TCP_QUICKACK", unix.TCP_QUICKACK},
-		{"TcpKeepAliveTime0", "TCP_KEEPIDLE", unix.TCP_KEEPIDLE},
-		{"TcpKeepAliveIntvl0", "TCP_KEEPINTVL", unix.TCP_KEEPINTVL},
-		{"TcpKeepAliveProbes0", "TCP_KEEPCNT", unix.TCP_KEEPCNT},
+	for method, name := range map[string]int{
+		"QuickAck0": unix.TCP_QUICKACK, "TcpKeepAliveTime0": unix.TCP_KEEPIDLE,
+		"TcpKeepAliveIntvl0": unix.TCP_KEEPINTVL, "TcpKeepAliveProbes0": unix.TCP_KEEPCNT,
 	} {
-		o := option{unix.IPPROTO_TCP, tcp.number}
-		methods["get"+tcp.method] = func(e *java.Env, a java.Args) java.Value { return java.Int(get(e, a, o, tcp.name)) }
-		methods["set"+tcp.method] = func(e *java.Env, a java.Args) java.Value { return set(e, a, o, tcp.name, int(a.Int(1))) }
+		o := option{unix.IPPROTO_TCP, name}
+		methods["get"+method] = func(e *java.Env, a java.Args) java.Value { return java.Int(get(e, a, o)) }
+		methods["set"+method] = func(e *java.Env, a java.Args) java.Value { return set(e, a, o, int(a.Int(1))) }
 	}
 	return methods
 }

@@ -47,6 +47,11 @@ func receive(fd int, spans []span) (int, error) {
 	return transfer(unix.SYS_RECVMSG, fd, spans)
 }
 
+// transferBlocking is writev or readv.
+func transferBlocking(call uintptr, fd int, spans []span) (int, error) {
+	return outcome(unix.Syscall(call, uintptr(fd), uintptr(unsafe.Pointer(unsafe.SliceData(spans))), uintptr(len(spans))))
+}
+
 func sendTo(fd int, data, address span) (int, error) {
 	return outcome(unix.RawSyscall6(unix.SYS_SENDTO, uintptr(fd), uintptr(data.start), uintptr(data.size), noWait, uintptr(address.start), uintptr(address.size)))
 }

@@ -34,8 +34,24 @@ func safely(e *java.Env, call func(int, []span) (int, error), fd int, spans []sp
 	return count, err
 }
 
+// throughPipe serves Pipe, whose channels share the natives of sockets in JDK 25. A pipe has no way
+// to refuse to block for one call, so a write of more than fits holds a system thread.
+func throughPipe(e *java.Env, call uintptr, event int16, fd int, spans []span) (count int, err error) {
+	if ready, _ := pollOne(fd, event, 0); ready == 0 {
+		return 0, unix.EAGAIN
+	}
+	err = e.Cancellable(func() (err error) {
+		count, err = transferBlocking(call, fd, spans)
+		return err
+	})
+	return count, err
+}
+
 func read(e *java.Env, fd int, spans []span, check func(*java.Env, error)) java.Value {
 	count, err := safely(e, receive, fd, spans)
+	if err == unix.ENOTSOCK {
+		count, err = throughPipe(e, unix.SYS_READV, unix.POLLIN, fd, spans)
+	}
 	if count == 0 && err == nil {
 		count = posix.StatusEOF
 	}
@@ -57,6 +73,9 @@ func (n *network) socketDispatcher() java.Methods {
 func (n *network) write(e *java.Env, fd int, spans []span) java.Value {
 	for total := 0; ; {
 		count, err := safely(e, send, fd, spans)
+		if err == unix.ENOTSOCK {
+			count, err = throughPipe(e, unix.SYS_WRITEV, unix.POLLOUT, fd, spans)
+		}
 		total, spans = total+count, skip(spans, count)
 		if (err == nil || err == unix.EAGAIN) && len(spans) > 0 && isBlocking(fd) {
 			if _, err = n.poller.await(e.Thread, fd, unix.POLLOUT, thread.Forever); err == nil {
