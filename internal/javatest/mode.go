@@ -26,11 +26,11 @@ func ReferenceModes() []Mode {
 	return []Mode{
 		{"auto", nil},
 		{"unscaled", []string{"-Xmx512m"}},
-		// The address keeps this mode when a program's own -Xmx would fit the unscaled one.
-		{"zero", []string{"-Xmx6g", "-XX:HeapBaseMinAddress=4G"}},
+		// A small heap would be unscaled if it could be low, and its references would have no shift.
+		{"zero", []string{"-XX:HeapBaseMinAddress=4G"}},
 		{"based", []string{"-XX:HeapBaseMinAddress=100G"}},
-		{"align16", []string{"-XX:ObjectAlignmentInBytes=16"}},
-		{"align256", []string{"-XX:ObjectAlignmentInBytes=256"}},
+		{"align16", []string{"-XX:ObjectAlignmentInBytes=16", "-XX:HeapBaseMinAddress=4G"}},
+		{"align256", []string{"-XX:ObjectAlignmentInBytes=256", "-XX:HeapBaseMinAddress=4G"}},
 		{"wide", []string{"-XX:-UseCompressedOops"}},
 		{"nofixnums", []string{"-XX:-UseFixnums"}},
 	}

@@ -1,0 +1,2 @@
+# apt: clojure
+clojure <session.clj

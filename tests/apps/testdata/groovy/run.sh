@@ -1,0 +1,2 @@
+# apt: groovy
+groovy report.groovy

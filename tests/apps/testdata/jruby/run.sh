@@ -1,0 +1,2 @@
+# apt: jruby
+jruby -Xnative.enabled=false --disable-gems stock.rb

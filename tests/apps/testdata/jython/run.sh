@@ -1,0 +1,2 @@
+# apt: jython
+jython -B -Dpython.cachedir.skip=true words.py
