@@ -188,20 +188,38 @@ func (w *worker) markGroup(g heap.Group) {
 	}
 }
 
+// markBatch is how many objects are read before any is looked at, so that their cache misses overlap.
+const markBatch = 32
+
 // markRound does some tasks. Each is the offset in the heap of an object that may not be marked yet.
 func markRound[W word](w *worker, tasks int) {
 	m := &w.c.marks
 	blocks := m.blocks
-	for ; tasks > 0 && len(w.stack) > 0; tasks-- {
-		offset := w.stack[len(w.stack)-1]
-		w.stack = w.stack[:len(w.stack)-1]
-		if offset > addressMask {
-			pushUnmarkedElements[W](w, offset&addressMask, offset>>countShift)
-			tasks -= roundLength / 8
-			continue
+	var batch [markBatch]struct {
+		offset mem.Addr
+		first  uint64
+	}
+	for next, count := 0, 0; ; next++ {
+		if next == count {
+			stack := w.stack
+			if tasks <= 0 || len(stack) == 0 {
+				return
+			}
+			for next, count = 0, 0; count < markBatch && len(stack) > 0 && stack[len(stack)-1] <= addressMask; count++ {
+				offset := stack[len(stack)-1]
+				stack = stack[:len(stack)-1]
+				batch[count].offset, batch[count].first = offset, *mem.At[uint64](w.start + offset)
+			}
+			w.stack, tasks = w.stack[:len(stack)], tasks-count
+			if count == 0 {
+				chunk := pop(&w.stack)
+				pushUnmarkedElements[W](w, chunk&addressMask, chunk>>countShift)
+				next, tasks = -1, tasks-roundLength/8
+				continue
+			}
 		}
+		offset, first := batch[next%markBatch].offset, batch[next%markBatch].first
 		object := w.start + offset
-		first := *mem.At[uint64](object)
 		shape := w.shape(heap.Header(first))
 		size := w.extent(shape, first)
 		live, mask := &blocks[offset>>blockShift].live, spanMask(offset, size)

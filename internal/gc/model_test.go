@@ -2,6 +2,7 @@ package gc
 
 import (
 	"bytes"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -33,6 +34,8 @@ type model struct {
 	nodes  []*node // as fakeVM.stack
 	slots  mem.Addr
 	global [8]*node
+	// referents are what the weak references that follow the nodes on the stack were made with.
+	referents []*node
 }
 
 const modelStack = 48
@@ -136,7 +139,12 @@ func (m *model) step() {
 		m.global[j%len(m.global)] = n
 		*mem.At[ref.Ref](m.slots + mem.Addr(j%len(m.global))*rootSize) = m.stack[i]
 	case n == nil || n.class == nil:
-	case op < 90:
+	case op < 89:
+		if r := m.tryNew(m.references[heap.WeakReference], 0); r != ref.Null {
+			m.set(m.references[heap.WeakReference], r, referentField, m.stack[i])
+			m.stack, m.referents = append(m.stack, r), append(m.referents, n)
+		}
+	case op < 91:
 		n.locks ^= heap.Locked | heap.Parked
 		*mem.At[heap.Header](m.at(i)) ^= heap.Locked | heap.Parked
 	case n.hash == 0:
@@ -147,7 +155,7 @@ func (m *model) step() {
 }
 
 // compare checks that the heap has the model's graph, and returns the bytes that it takes.
-func (m *model) compare() (live uint64) {
+func (m *model) compare(afterFull bool) (live uint64) {
 	seen, owners := map[*node]ref.Ref{}, map[ref.Ref]bool{}
 	var queue []*node
 	match := func(n *node, r ref.Ref) {
@@ -192,15 +200,17 @@ func (m *model) compare() (live uint64) {
 			}
 		}
 	}
+	for i, n := range m.referents {
+		if got, want := m.referent(modelStack+i), seen[n]; got != want && (afterFull || want != ref.Null) {
+			m.t.Fatalf("a weak reference holds %#x, want %#x", got, want)
+		}
+		live += m.h.SizeOf(m.at(modelStack + i))
+	}
 	return live
 }
 
 func TestCollectionsPreserveTheGraph(t *testing.T) {
-	names := make([]string, 0, len(modes))
-	for name := range modes {
-		names = append(names, name)
-	}
-	slices.Sort(names)
+	names := slices.Sorted(maps.Keys(modes))
 	rapid.Check(t, func(t *rapid.T) {
 		mode := modes[rapid.SampledFrom(names).Draw(t, "mode")]
 		config := Config{Verify: rapid.Bool().Draw(t, "verify"), Stress: rapid.IntRange(0, 3).Draw(t, "stress") == 3, Workers: rapid.IntRange(1, 4).Draw(t, "workers")}
@@ -213,11 +223,11 @@ func TestCollectionsPreserveTheGraph(t *testing.T) {
 			}
 			if m.random.IntN(3) > 0 {
 				m.young()
-				m.compare()
+				m.compare(false)
 				continue
 			}
 			m.full()
-			if live := m.compare(); m.Used() != live {
+			if live := m.compare(true); m.Used() != live {
 				t.Fatalf("%d bytes are used after a full collection, want %d", m.Used(), live)
 			}
 			if m.Used() > m.Committed() || m.Committed() > m.h.Max() {

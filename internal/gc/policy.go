@@ -11,16 +11,24 @@ import (
 // is put off, so doubling the room between collections halves their share of the time. The room is
 // right when its share of the process's memory is exchangeRate times that share of the time.
 const (
-	exchangeRate = 4
+	exchangeRate = 8
 	// otherMemory stands for what a VM holds outside its heap.
 	otherMemory = 24 * mem.MiB
 
 	minEden = 4 * mem.MiB
-	// Eden may grow to this, or to the size of the old objects if that is more.
-	smallHeapMaxEden = 64 * mem.MiB
-	// The old objects may grow by this much, or by an eighth, before a full collection is considered,
-	// and by twice this much, or twofold, before one is due.
+	// Eden may grow to this, or to half the size of the other objects if that is more.
+	smallHeapMaxEden = 32 * mem.MiB
+	// A full collection is considered once the heap has grown by minHeadroom and by an eighth since
+	// the last one. It is due once the heap has grown by maxHeadroom and twofold.
 	minHeadroom = 8 * mem.MiB
+	maxHeadroom = 48 * mem.MiB
+	// trust is how far the policy counts on new objects living as long as earlier ones did.
+	trust = 0.8
+	// eagerCollections is how many promote every survivor at once, after survivors have all lived on.
+	eagerCollections = 4
+
+	// typicalFullCost serves until a full collection has been timed.
+	typicalFullCost = 1e-9
 
 	// A heap is thrashing when this many full collections in a row have each left less than
 	// 1/thrashingDivisor of it free, and together have taken thrashingShare of the time.
@@ -37,11 +45,12 @@ type policy struct {
 	spare int
 
 	eden         mem.Addr
-	tenureAge    int // objects that have survived this many collections are promoted
-	survivorRoom int // the regions that the current collection may still fill with survivors
-	survivors    [maxAge + 1]mem.Addr
+	tenureAge    int                  // objects that have survived this many collections are promoted
+	survivorRoom int                  // the regions that the current collection may still fill with survivors
+	survivors    [maxAge + 1]mem.Addr // bytes, by age
+	eager        int                  // collections that are still to promote every survivor
 	lastEnd      time.Time
-	youngShare   float64 // of the time, smoothed, as if eden were one byte
+	youngShare   float64 // the smoothed share of the time, times the size of eden
 
 	occupied      mem.Addr // after the last collection
 	promoted      mem.Addr // by the last collection
@@ -58,7 +67,7 @@ type policy struct {
 
 func (p *policy) init(initial, limit mem.Addr) {
 	now := time.Now()
-	*p = policy{initial: initial, max: limit, spare: 1, tenureAge: maxAge, lastEnd: now, lastFullEnd: now, longLived: 1}
+	*p = policy{initial: initial, max: limit, spare: 1, tenureAge: maxAge, lastEnd: now, lastFullEnd: now, longLived: 1, fullCost: typicalFullCost}
 	p.eden = p.leastEden()
 }
 
@@ -68,7 +77,7 @@ func (p *policy) footprint() float64      { return float64(otherMemory + p.occup
 
 // headroom returns how much more may be promoted before a full collection is due.
 func (p *policy) headroom() mem.Addr {
-	limit := max(p.afterLastFull+max(2*minHeadroom, p.afterLastFull), p.initial-p.initial/4)
+	limit := max(p.afterLastFull+max(maxHeadroom, p.afterLastFull), p.initial-p.initial/4)
 	return limit - min(limit, p.occupied)
 }
 
@@ -89,7 +98,8 @@ func (c *Collector) wantsFull(size mem.Addr) bool {
 		return true
 	}
 	share := p.fullCost * float64(p.occupied) / time.Since(p.lastFullEnd).Seconds()
-	return p.fullCost > 0 && float64(grown)/p.footprint() > exchangeRate*share
+	garbage := float64(grown) * (1 - trust*p.longLived)
+	return garbage/p.footprint() > exchangeRate*share
 }
 
 func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) {
@@ -98,10 +108,10 @@ func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) 
 	p.lastEnd, p.occupied, p.promoted = now, occupied, s.promoted
 	copied := p.chooseTenureAge(s)
 	// No size of eden saves the copying of objects that live on.
-	share *= 1 - 0.9*p.longLived*min(1, 2*float64(s.promoted)/float64(copied))
+	share *= 1 - trust*p.longLived*min(1, 2*float64(s.promoted)/float64(copied))
 	p.youngShare = (p.youngShare + share*float64(p.eden)) / 2
 	want := mem.Addr(math.Sqrt(exchangeRate * p.youngShare * p.footprint()))
-	want = min(max(want, p.eden-p.eden/8), 2*p.eden, max(smallHeapMaxEden, occupied))
+	want = min(max(want, p.eden-p.eden/8), 2*p.eden, max(smallHeapMaxEden, occupied/2))
 	p.eden = mem.AlignUp(max(want, p.leastEden()), RegionSize)
 }
 
@@ -115,9 +125,15 @@ func (p *policy) chooseTenureAge(s survival) (copied mem.Addr) {
 		// A cohort too small to matter is cheap to copy again.
 		if before := p.survivors[age]; before > p.eden/64 && alive > before-before/8 {
 			tenureAge = age
+			if age == 1 && before > p.eden/8 {
+				p.eager = eagerCollections
+			}
 		}
 	}
-	p.tenureAge = tenureAge
+	if p.tenureAge = tenureAge; p.eager > 0 {
+		p.tenureAge = 0
+		p.eager--
+	}
 	copy(p.survivors[1:], s.byAge[toSurvivor][:])
 	return max(copied, 1)
 }

@@ -104,6 +104,7 @@ type team struct {
 	changed sync.Cond
 	packets [][]task
 	started int
+	filled  int // regions taken by the current young collection
 	helpers sync.WaitGroup
 }
 

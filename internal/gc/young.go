@@ -41,6 +41,10 @@ type copier struct {
 	// full says that this worker has found no more room for survivors.
 	full bool
 	root ref.Ref
+	// scouted keeps the compiler from dropping reads that are made only to fill the cache.
+	scouted uint64
+	// warmMark, unless 0, turns warming on. It marks the spans that are done, in their unused cards.
+	warmMark byte
 }
 
 // youngCollection is the tracer of a young collection.
@@ -58,7 +62,7 @@ func (c *Collector) youngWorkers() int {
 
 func (c *Collector) collectYoung(workers int) {
 	start, before := time.Now(), c.occupied()
-	c.team.limit = workers
+	c.team.limit, c.team.filled = workers, 0
 	c.policy.survivorRoom = regionsFor(c.policy.survivorLimit())
 	y := youngCollection{c, copyRound[uint64]}
 	if c.heap.Narrow {
@@ -147,6 +151,12 @@ func copyRound[W word](w *worker, tasks int) {
 			reachLarge[W](w, slot, from, shape)
 			continue
 		}
+		if w.warmMark != 0 {
+			if card := mem.At[byte](w.cards + from&^(warmSpan-1)>>heap.CardShift); *card != w.warmMark {
+				*card = w.warmMark
+				w.warm(from)
+			}
+		}
 		grown := size
 		if heap.Header(first)&hashBits == heap.HashAsked {
 			grown += w.alignment
@@ -214,11 +224,13 @@ func (w *worker) remember(slot mem.Addr) {
 
 // expand replaces a task that stands for many slots by those of them that point to young objects.
 func expand[W word](w *worker, t task) {
+	depth := len(w.stack)
 	if at, count := t&addressMask, t>>countShift; count == cardsCount {
 		scanCards[W](w, w.c.indexOf(at))
 	} else {
 		pushYoungElements[W](w, at, at+count*mem.Addr(mem.SizeOf[W]()))
 	}
+	scout[W](w, w.stack[max(depth, len(w.stack)-scoutLimit):])
 }
 
 func pushYoungElements[W word](w *worker, from, to mem.Addr) {
@@ -290,6 +302,9 @@ func (w *worker) refill(place int) {
 		}
 		c.policy.survivorRoom--
 		kind = survivor
+	}
+	if c.team.filled++; c.team.filled > 1+regionsFor(c.youngBytes)/warmDivisor {
+		w.warmMark = 0x80 | byte(c.stats.YoungCount)
 	}
 	c.recordTop(w.to[place])
 	i := c.pick(1)
