@@ -12,6 +12,7 @@ import (
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/layout"
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/proptest"
 	"github.com/tare-vm/tare/internal/ref"
 )
 
@@ -211,7 +212,7 @@ func (m *model) compare(afterFull bool) (live uint64) {
 
 func TestCollectionsPreserveTheGraph(t *testing.T) {
 	names := slices.Sorted(maps.Keys(modes))
-	rapid.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		mode := modes[rapid.SampledFrom(names).Draw(t, "mode")]
 		config := Config{Verify: rapid.Bool().Draw(t, "verify"), Stress: rapid.IntRange(0, 3).Draw(t, "stress") == 3, Workers: rapid.IntRange(1, 4).Draw(t, "workers")}
 		vm := newVM(t, mode, rapid.SampledFrom([]uint64{2, 4, 64}).Draw(t, "MiB")*mem.MiB, config)

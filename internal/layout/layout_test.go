@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/proptest"
 )
 
 var (
@@ -34,7 +35,7 @@ func TestKnownLayouts(t *testing.T) {
 }
 
 func TestHierarchiesPackTightly(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		sorts := []Field{byteField, shortField, intField, longField, rapid.SampledFrom([]Field{narrowField, wideField}).Draw(t, "reference")}
 		l, used := Root(), map[mem.Offset]bool{0: true, 1: true, 2: true, 3: true}
 		var refs []mem.Offset

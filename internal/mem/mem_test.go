@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/tare-vm/tare/internal/proptest"
 )
 
 func reserve(t *testing.T, size uint64) Range {
@@ -45,7 +47,7 @@ func TestMoveAllowsOverlap(t *testing.T) {
 
 func TestArenaBlocksAreDisjointAlignedAndZeroed(t *testing.T) {
 	space := reserve(t, 4*KiB)
-	rapid.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		type block struct {
 			at              Addr
 			size, alignment Offset

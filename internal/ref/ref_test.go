@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/proptest"
 )
 
 var narrow, wide = NewEncoding(true, 0, 3, true), NewEncoding(false, 0, 0, true)
@@ -33,7 +34,7 @@ func asSlot(box Box, bits uint64) uint64 {
 }
 
 func TestImmediatesKeepClassAndValue(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		bits := signed(rapid.Int64().Draw(t, "bits"))
 		for _, e := range []Encoding{narrow, wide} {
 			for box := Boolean; box < BoxCount; box++ {
@@ -82,7 +83,7 @@ func TestRangesOfImmediates(t *testing.T) {
 }
 
 func TestAddressesRoundTrip(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		immediates := rapid.Bool().Draw(t, "immediates")
 		e, highest := NewEncoding(false, 0, 0, immediates), uint64(1<<47-1)
 		if rapid.Bool().Draw(t, "narrow") {
