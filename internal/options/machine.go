@@ -14,6 +14,25 @@ type machine struct {
 	readFile   func(path string) string // "" if it cannot be read
 }
 
+// InContainer reports whether the process seems to run in a container: its control groups set a
+// limit, or it may change none of them.
+func InContainer() bool { return thisMachine().inContainer() }
+
+func (m machine) inContainer() bool {
+	if within := m.contained(); within.memory < m.memory || within.processors < m.processors {
+		return true
+	}
+	readOnly := false
+	for line := range strings.Lines(m.readFile("/proc/self/mountinfo")) {
+		if mount := strings.Fields(line); strings.Contains(line, " - cgroup") && len(mount) > 5 {
+			if readOnly = strings.HasPrefix(mount[5], "ro"); !readOnly {
+				break
+			}
+		}
+	}
+	return readOnly
+}
+
 // contained returns m within the limits of the process's control groups, of version 1 or 2.
 func (m machine) contained() machine {
 	groups, mounts := m.readFile("/proc/self/cgroup"), m.readFile("/proc/self/mountinfo")

@@ -59,8 +59,10 @@ func channelMethods() java.Methods {
 
 		"maxDirectTransferSize0":          java.Returns(java.Int(mostTransferred)),
 		"canTransferToFromOverlappedMap0": java.Returns(java.Bool(true)),
-		"transferTo0":                     transferTo,
-		"transferFrom0":                   transferFrom,
+
+		"transferTo0": transferTo(0),
+		"transferTo0(Ljava/io/FileDescriptor;JJLjava/io/FileDescriptor;)J": transferTo(1),
+		"transferFrom0": transferFrom,
 
 		"closeIntFD": func(e *java.Env, a java.Args) java.Value { return closeUnlessClosed(e, intAt(a, 0)) },
 		"close0":     func(e *java.Env, a java.Args) java.Value { return closeUnlessClosed(e, fdAt(e, a, 0)) },
@@ -185,18 +187,21 @@ func lock(e *java.Env, a java.Args) java.Value {
 	}
 }
 
-func transferTo(e *java.Env, a java.Args) java.Value {
-	from, position, size, to := fdAt(e, a, 0), a.Long(1), int(a.Long(2)), fdAt(e, a, 3)
-	return java.Long(move(e, func() (int, error) {
-		if count, _ := unix.CopyFileRange(from, &position, to, nil, size, 0); count > 0 {
-			return count, nil
-		}
-		count, err := unix.Sendfile(to, from, &position, size) // also reports what was wrong above
-		if isUnsuited(err) {
-			return posix.StatusUnsupportedCase, nil
-		}
-		return count, err
-	}))
+// transferTo takes the number of its first argument, as it has a receiver in JDK 17.
+func transferTo(first int) java.Native {
+	return func(e *java.Env, a java.Args) java.Value {
+		from, position, size, to := fdAt(e, a, first), a.Long(first+1), int(a.Long(first+2)), fdAt(e, a, first+3)
+		return java.Long(move(e, func() (int, error) {
+			if count, _ := unix.CopyFileRange(from, &position, to, nil, size, 0); count > 0 {
+				return count, nil
+			}
+			count, err := unix.Sendfile(to, from, &position, size) // also reports what was wrong above
+			if isUnsuited(err) {
+				return posix.StatusUnsupportedCase, nil
+			}
+			return count, err
+		}))
+	}
 }
 
 func transferFrom(e *java.Env, a java.Args) java.Value {

@@ -1,12 +1,14 @@
 // Package process has the natives that start, await, list and end operating-system processes.
 //
-// Invariant: a child inherits the three standard descriptors, and none that the VM has opened.
+// Invariant: a child inherits the three standard descriptors, and no other.
 package process
 
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"os"
+	"strconv"
 	"strings"
 	"syscall"
 
@@ -105,8 +107,22 @@ func (c *command) start() (pid int, pipes [3]int32, err error) {
 	if c.mergeErrors {
 		files[unix.Stderr] = files[unix.Stdout]
 	}
+	withholdInherited()
 	pid, err = c.search(&syscall.ProcAttr{Dir: c.folder, Env: c.environment, Files: files})
 	return pid, pipes, err
+}
+
+// withholdInherited keeps from children the descriptors that this process was itself started with.
+func withholdInherited() {
+	if unix.CloseRange(uint(unix.Stderr+1), math.MaxUint32, unix.CLOSE_RANGE_CLOEXEC) == nil {
+		return
+	}
+	open, _ := os.ReadDir("/proc/self/fd") // for kernels before 5.11; there is no third way
+	for _, entry := range open {
+		if fd, err := strconv.Atoi(entry.Name()); err == nil && fd > unix.Stderr {
+			unix.CloseOnExec(fd)
+		}
+	}
 }
 
 // search does what execvp does, with this process's PATH rather than the child's.

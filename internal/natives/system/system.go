@@ -14,6 +14,7 @@ import (
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/natives/posix"
+	"github.com/tare-vm/tare/internal/options"
 )
 
 // Register adds the package's natives to a VM.
@@ -98,6 +99,7 @@ func containerMethods() java.Methods {
 	}
 	return java.Methods{
 		"isUseContainerSupport": java.Returns(java.Bool(true)),
+		"isContainerized0":      func(*java.Env, java.Args) java.Value { return java.Bool(options.InContainer()) },
 		"getTotalMemorySize0":   total(func(info *unix.Sysinfo_t) uint64 { return info.Totalram }),
 		"getTotalSwapSize0":     total(func(info *unix.Sysinfo_t) uint64 { return info.Totalswap }),
 	}

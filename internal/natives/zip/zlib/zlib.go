@@ -3,7 +3,8 @@
 //
 // Invariants: a call may stop after any byte of input or output, and keeps neither slice. Inflater
 // takes no byte that it does not need, and names faults as the C library zlib does. From level 1 up
-// Deflater makes the same choices as that library, so that archives come out byte for byte the same.
+// Deflater makes the same choices as that library, so that archives come out byte for byte the
+// same, unless a stream changes between the greedy levels 1 to 3 and the lazy ones above.
 package zlib
 
 import (

@@ -1,0 +1,21 @@
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Starts another copy of the VM that is running, on the same classes. */
+final class Child {
+    private Child() {}
+
+    static ProcessBuilder with(String... arguments) {
+        List<String> command = new ArrayList<>();
+        command.add(ProcessHandle.current().info().command().orElseThrow());
+        command.addAll(List.of("-cp", System.getProperty("java.class.path")));
+        command.addAll(List.of(arguments));
+        return new ProcessBuilder(command).redirectErrorStream(true);
+    }
+
+    /** Returns what a process prints, and its exit status. */
+    static String outcome(Process process) throws IOException, InterruptedException {
+        return new String(process.getInputStream().readAllBytes()) + "[" + process.waitFor() + "]";
+    }
+}
