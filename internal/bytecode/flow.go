@@ -3,19 +3,26 @@ package bytecode
 import (
 	"math/bits"
 	"slices"
+	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/classfile"
 )
 
 // Flow says which slots of a method's frame hold references at each instruction. Slot i is local i
-// below MaxLocals, and operand i-MaxLocals from there on. A Flow never changes, so readers may share it.
+// below MaxLocals, and operand i-MaxLocals from there on. Threads may share a Flow.
 type Flow struct {
 	pool   *classfile.Pool
 	code   *classfile.Code
 	blocks []Block
 	words  int      // the size of one set of slots
 	refs   []uint64 // for each block, the slots that hold a reference on entry
+	// recent remembers answers of EachRef, because stacks stand at the same few calls again and again.
+	// An entry is the set of slots above one more than the bci.
+	recent [3]atomic.Uint64
 }
+
+// bciBits is the width of the key in an entry of Flow.recent.
+const bciBits = 16
 
 // Block is a run of instructions that is entered only at its start. Branches may leave it anywhere.
 type Block struct {
@@ -77,7 +84,13 @@ func (f *Flow) BlockAt(bci int) int {
 // A local that holds one on some paths only is not visited.
 func (f *Flow) EachRef(bci int, visit func(slot int)) {
 	var room [4]uint64
-	for i, word := range f.before(bci, room[:]).refs {
+	refs, key, entry := room[:1], uint64(bci+1), &f.recent[bci%len(f.recent)]
+	if known := entry.Load(); known&(1<<bciBits-1) == key {
+		refs[0] = known >> bciBits
+	} else if refs = f.before(bci, room[:]).refs; len(refs) == 1 && bits.LeadingZeros64(refs[0]) >= bciBits {
+		entry.Store(refs[0]<<bciBits | key)
+	}
+	for i, word := range refs {
 		for ; word != 0; word &= word - 1 {
 			visit(i*64 + bits.TrailingZeros64(word))
 		}

@@ -121,7 +121,7 @@ func callNative(e *java.Env, m *class.Method) Step {
 	if e.Detour != (java.Detour{}) {
 		return detour(e, m)
 	}
-	return leave(e, m, result)
+	return leave(e, thread.MethodAt(e.FP), result) // after a switch of continuations it is not m
 }
 
 // detour goes on after a native method that has switched continuations.
@@ -148,8 +148,7 @@ func monitorOf(e *java.Env, m *class.Method) java.Handle {
 // synchronized method. A virtual thread may leave its carrier instead, and come back in afterLock.
 func lock(e *java.Env, object java.Handle) Step {
 	if e.LockOrUnmount(object) {
-		popFrame(e)
-		return Step{Action: Return}
+		return leave(e, thread.MethodAt(e.FP), 0)
 	}
 	return afterLock(e)
 }

@@ -99,6 +99,13 @@ func (x *Engine) Locate(pc mem.Addr) (*class.Method, int) {
 	return x.vm.Classes.MethodAt(code.Method), code.CallAt(pc)
 }
 
+// Retain exempts the versions of the method at pc from Sweep.
+func (x *Engine) Retain(pc mem.Addr) {
+	if p := x.codeAt(pc).Profile(); !p.Retained {
+		p.Retained = true
+	}
+}
+
 // Entry returns where compiled code continues a frame of m at the head of a loop or a handler, or 0.
 func (x *Engine) Entry(m *class.Method, bci int) mem.Addr {
 	if code := x.codeOf(m); code != nil {
@@ -208,7 +215,7 @@ func (x *Engine) Sweep() {
 			}
 		}
 	}
-	x.freeRetired(func(code *compiled.Code) bool { return !active[code] })
+	x.freeRetired(func(code *compiled.Code) bool { return !active[code] && !code.Profile().Retained })
 	x.sweepAt = x.retiredBytes + sweepBytes
 }
 

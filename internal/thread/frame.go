@@ -63,6 +63,8 @@ func SetMethodAt(fp mem.Addr, m *class.Method) { *mem.At[mem.Addr](fp - MethodBe
 type CodeMap interface {
 	// Locate returns the method and the instruction that a pc at a safepoint belongs to.
 	Locate(pc mem.Addr) (m *class.Method, bci int)
+	// Retain keeps the code at pc for as long as its class, because a frame in it leaves the stacks.
+	Retain(pc mem.Addr)
 }
 
 // Frame is one activation of a method.

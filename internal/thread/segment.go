@@ -19,10 +19,10 @@ type Segment struct {
 
 // Image is a Segment as plain words, which any thread can put back at any address:
 //
-//	header | the frames, from the top | Nested of each lock | the word number of each reference
+//	header | the frames, from the top | Nested of each lock
 //
-// The references themselves are kept elsewhere: those of the locks, then those of the frames.
-// The saved fps are those of the original stack.
+// The references are kept elsewhere: those of the locks, then those of the frames. A slot that held
+// one has the word number of the next such slot instead. The saved fps are those of the original stack.
 type Image []int64
 
 // The header of an Image.
@@ -34,12 +34,13 @@ const (
 	imageWords
 	imageLocks
 	imageRefs
+	imageFirstRef // its word number
 	imageHeader
 )
 
-// NewSegment starts a segment that has the locks from a height up; room is for its Refs.
-func (t *Thread) NewSegment(lockHeight int, room []mem.Addr) Segment {
-	locks := t.Locks()[lockHeight:]
+// NewSegment starts a segment that has the locks from a height up. A thread has one at a time.
+func (t *Thread) NewSegment(lockHeight int) Segment {
+	locks, room := t.Locks()[lockHeight:], t.segmentRefs[:0]
 	for i := range locks {
 		room = append(room, mem.AddrOf(&locks[i].Object))
 	}
@@ -49,6 +50,9 @@ func (t *Thread) NewSegment(lockHeight int, room []mem.Addr) Segment {
 // Add extends s by the next frame, starting with the top one.
 func (s *Segment) Add(f Frame) {
 	s.bottom = f
+	if w := s.thread.World; f.PC != w.InterpreterPC {
+		w.Code.Retain(f.PC)
+	}
 	f.EachRef(func(slot *ref.Ref) {
 		if *slot != ref.Null {
 			s.Refs = append(s.Refs, mem.AddrOf(slot))
@@ -62,30 +66,29 @@ func (s *Segment) words() []int64 {
 }
 
 // Size returns the length of the Image of s.
-func (s *Segment) Size() int { return imageHeader + len(s.words()) + len(s.Refs) }
+func (s *Segment) Size() int { return imageHeader + len(s.words()) + s.locks }
 
 // Remove writes s to an image and takes it off the thread. The top frame is then the oldest of the
-// segment, of which only the link to its caller counts: it must return before any safepoint.
+// segment, of which only the method and the caller count: it must return before any safepoint.
 func (s *Segment) Remove(image Image) {
 	t, words := s.thread, s.words()
 	*(*[imageHeader]int64)(image) = [...]int64{
 		imageOrigin: int64(t.SP), imageFP: int64(t.FP), imagePC: int64(t.PC), imageBottom: int64(s.bottom.FP),
-		imageWords: int64(len(words)), imageLocks: int64(s.locks), imageRefs: int64(len(s.Refs)),
+		imageWords: int64(len(words)), imageLocks: int64(s.locks), imageRefs: int64(len(s.Refs)), imageFirstRef: 0,
 	}
-	places := image[imageHeader+copy(image[imageHeader:], words):]
-	for i, slot := range s.Refs {
-		if i < s.locks {
-			places[i] = int64(mem.At[Lock](slot).Nested)
-		} else {
-			places[i] = int64(slot-t.SP) / SlotSize
-		}
+	nested := image[imageHeader+copy(image[imageHeader:], words):]
+	for i, slot := range s.Refs[:s.locks] {
+		nested[i] = int64(mem.At[Lock](slot).Nested)
+	}
+	link := &image[imageFirstRef]
+	for _, slot := range s.Refs[s.locks:] {
+		*link = int64(slot-t.SP) / SlotSize
+		link = &image[imageHeader+*link]
 	}
 	t.LockTop -= mem.Addr(s.locks) * mem.Addr(LockSize)
-	t.FP = s.bottom.FP
+	t.FP, t.segmentRefs = s.bottom.FP, s.Refs
+	SetMethodAt(t.FP, s.bottom.Method)
 }
-
-// Refs returns how many references belong to the image.
-func (image Image) Refs() int { return int(image[imageRefs]) }
 
 // Fits reports whether t has room to Restore the image under an address, and for a frame's operands.
 func (t *Thread) Fits(image Image, end mem.Addr) bool {
@@ -112,12 +115,12 @@ func (t *Thread) Restore(image Image, end mem.Addr, reference func(i int) ref.Re
 	start := end - SlotSize*mem.Addr(n)
 	words := mem.Slice[int64](start, n)
 	copy(words, image[imageHeader:])
-	for i, place := range image[imageHeader+n:][:image.Refs()] {
-		if i < int(image[imageLocks]) {
-			t.PushLock(Lock{reference(i), uint64(place)})
-		} else {
-			words[place] = int64(reference(i))
-		}
+	locks := image[imageHeader+n:][:image[imageLocks]]
+	for i, nested := range locks {
+		t.PushLock(Lock{reference(i), uint64(nested)})
+	}
+	for i, at := len(locks), image[imageFirstRef]; i < int(image[imageRefs]); i++ {
+		words[at], at = int64(reference(i)), words[at]
 	}
 	t.FP, t.PC, t.SP = image.place(imageFP, start), mem.Addr(image[imagePC]), start
 	bottom, shift := image.place(imageBottom, start), start-mem.Addr(image[imageOrigin])

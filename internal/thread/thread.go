@@ -54,14 +54,15 @@ type Thread struct {
 	// it is. Other threads read them while the world is stopped.
 	BlockedOn, WaitingOn ref.Ref
 
-	memory    mem.Range
-	running   atomic.Bool
-	wake      chan struct{}
-	place     int // in World.threads
-	handles   handleStack
-	waiter    waiter
-	allocated atomic.Uint64
-	cancel    cancellation
+	memory      mem.Range
+	running     atomic.Bool
+	wake        chan struct{}
+	place       int // in World.threads
+	handles     handleStack
+	waiter      waiter
+	allocated   atomic.Uint64
+	segmentRefs []mem.Addr // room for the Refs of a Segment
+	cancel      cancellation
 }
 
 // stackSlack lies below the stack limit, for the fixed words that are pushed before the check.

@@ -20,8 +20,10 @@ type Profile struct {
 	BranchCount            uint16
 	// Unlinked counts the exits of the present version at instructions that it could not compile,
 	// and Faults all the null checks that have trapped.
-	Unlinked, Faults uint16
-	Versions         uint16
+	Unlinked, Versions uint16
+	Faults             uint8
+	// Retained says that a suspended continuation may have a frame in any version.
+	Retained bool
 }
 
 // Counter counts up from -HotCount. A method is hot when its calls or the turns of a loop reach zero.

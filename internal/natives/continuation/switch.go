@@ -63,9 +63,8 @@ func (l *library) suspend(e *java.Env, continuation java.Handle, why reason, mon
 	if e.SP-e.StackLimit < stackMargin {
 		return pinnedByNative
 	}
-	var room [128]mem.Addr
 	var classRoom [8]*class.Class
-	segment := e.NewSegment(int(e.GetField(continuation, l.lockHeight).Int()), room[:0])
+	segment := e.NewSegment(int(e.GetField(continuation, l.lockHeight).Int()))
 	mortal, group := classRoom[:0], heap.Group(0)
 	for f := range e.Frames() {
 		segment.Add(f)

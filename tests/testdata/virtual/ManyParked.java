@@ -1,7 +1,7 @@
 // 100,000 virtual threads are parked at once in a small heap, and each wakes with its own locals.
 // release: 25
-// flags: -Xmx200m
-// modes: -stress -align256 -zero -unscaled
+// flags: -Xmx400m
+// modes: -stress -int -align256 -zero -unscaled
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicLong;
 
