@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/layout"
 	"github.com/tare-vm/tare/internal/mem"
@@ -46,6 +47,14 @@ type Class struct {
 	// InitializationFailure says why the class is Erroneous.
 	InitializationFailure error
 
+	// Value describes a concrete value class, and is nil for any other.
+	Value *container.Value
+	// Elements is set on an array class that is flat or null-restricted.
+	Elements *Container
+	// Containers lists the instance fields, inherited ones first, that are flat or null-restricted.
+	Containers []*Field
+
+	IsValue     bool // of abstract value classes too
 	Hidden      bool
 	Finalizable bool // its finalize method does something
 	Cloneable   bool
@@ -53,14 +62,19 @@ type Class struct {
 	verified    bool // linking runs the verifier
 
 	registry   *Registry
-	layout     layout.Instance
+	layout     container.Holder
+	flat       *layout.Flat
+	leaves     []container.Leaf
+	valueTypes []*Class // of its fields
+	notFlat    []refusal
 	parent     *Class // the next entry up in the supertype display
 	signatures []uint32
 	vtableLen  int
 	arrayClass atomic.Pointer[Class]
 	nestHost   atomic.Pointer[Class]
 	bootstraps atomic.Pointer[[]classfile.Bootstrap]
-	failures   map[classfile.Index]*Error // guarded by the registry's lock, as the next two are
+	failures   map[classfile.Index]*Error // guarded by the registry's lock, as the rest are
+	styled     map[ArrayStyle]*Class
 	synthetic  []*Method
 	blocks     []block
 }

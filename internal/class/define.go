@@ -37,8 +37,8 @@ const MaxHierarchyDepth = 4096
 const hiddenMark = '+'
 
 const (
-	oldestMajor  = 45
-	previewMinor = 0xffff
+	oldestMajor     = 45
+	previewDisabled = "Preview features are not enabled for %s (class file version %d.%d). Try running with '--enable-preview'"
 )
 
 // Define makes a class from a class file (JVMS 5.3.5).
@@ -60,7 +60,7 @@ func (l *Loader) Define(h Host, d Definition) (*Class, error) {
 		c.Box = boxNamed(c.Name)
 	}
 	c.Package = l.packageOf(c.Name, d.Source)
-	if err := c.loadSupertypes(h); err != nil {
+	if err := c.loadPrerequisites(h, d); err != nil {
 		return nil, err
 	}
 	group := l.Group
@@ -74,6 +74,9 @@ func (l *Loader) Define(h Host, d Definition) (*Class, error) {
 	}
 	if known == c && r.OnDefine != nil {
 		r.OnDefine(c, d.Source)
+	}
+	if known == c && r.Values.OnLayout != nil && !c.IsInterface() {
+		r.Values.OnLayout(c)
 	}
 	return known, err
 }
@@ -112,23 +115,28 @@ func (r *Registry) checkVersion(name string, major, minor int, trusted bool) err
 	switch {
 	case major < oldestMajor:
 		return Errorf(UnsupportedClassVersionError, "%s (class file version %d.%d) was compiled with an invalid major version", name, major, minor)
+	case major == classfile.ValueMajor && minor == classfile.PreviewMinor:
+		if !r.Preview {
+			return Errorf(UnsupportedClassVersionError, previewDisabled, name, major, minor)
+		}
 	case major > newest:
 		return Errorf(UnsupportedClassVersionError, "%s has been compiled by a more recent version of the Java Runtime (class file version %d.%d), "+
 			"this version of the Java Runtime only recognizes class file versions up to %d.0", name, major, minor, newest)
 	case major < 56 || minor == 0:
 		return nil
-	case minor != previewMinor:
+	case minor != classfile.PreviewMinor:
 		return Errorf(UnsupportedClassVersionError, "%s (class file version %d.%d) was compiled with an invalid non-zero minor version", name, major, minor)
 	case major != newest:
 		return Errorf(UnsupportedClassVersionError, "%s (class file version %d.%d) was compiled with preview features that are unsupported. "+
 			"This version of the Java Runtime only recognizes preview features for class file version %d.%[3]d", name, major, minor, newest)
 	case !r.Preview && !trusted:
-		return Errorf(UnsupportedClassVersionError, "Preview features are not enabled for %s (class file version %d.%d). Try running with '--enable-preview'", name, major, minor)
+		return Errorf(UnsupportedClassVersionError, previewDisabled, name, major, minor)
 	}
 	return nil
 }
 
-func (c *Class) loadSupertypes(h Host) error {
+// loadPrerequisites loads the classes that c cannot be laid out without.
+func (c *Class) loadPrerequisites(h Host, d Definition) error {
 	stack := h.Defining()
 	if !c.Hidden && slices.ContainsFunc(*stack, func(o *Class) bool { return o.Loader == c.Loader && o.Name == c.Name }) {
 		return &Error{Class: ClassCircularityError, Message: c.Name}
@@ -138,7 +146,17 @@ func (c *Class) loadSupertypes(h Host) error {
 	}
 	*stack = append(*stack, c)
 	defer func() { *stack = slices.Delete(*stack, len(*stack)-1, len(*stack)) }()
+	if err := c.loadSupertypes(h); err != nil {
+		return err
+	}
+	if err := c.classify(d.Trusted); err != nil {
+		return err
+	}
+	c.loadValueTypes(h, d)
+	return nil
+}
 
+func (c *Class) loadSupertypes(h Host) error {
 	for _, i := range c.File.Interfaces {
 		in, err := c.Loader.Load(h, c.File.ClassName(i))
 		if err != nil {
@@ -257,8 +275,15 @@ func (c *Class) build(group heap.Group) error {
 	if err := c.newRecord(vtable, !c.IsInterface()); err != nil {
 		return err
 	}
-	if !r.Heap.InitInstanceShape(&c.Record.Shape, c.layout, c.shapeKind(), r.Arena) {
+	if !r.Heap.InitInstanceShape(&c.Record.Shape, c.layout.Instance, c.shapeKind(), r.Arena) {
 		return errClassSpace()
+	}
+	if c.flat != nil {
+		c.Record.SetFlat(c.flat)
+	}
+	c.compileContainers()
+	if c.IsValue && !c.Flags.Has(classfile.Abstract) {
+		c.describeValue()
 	}
 	c.Record.Group = group
 	if c.Super != nil {
@@ -271,6 +296,7 @@ func (c *Class) build(group heap.Group) error {
 		code := c.File.Code(m.Member())
 		c.Finalizable = code == nil || bytecode.Op(code.Bytes[0]) != bytecode.Return
 	}
+	c.Finalizable = c.Finalizable && c.Value == nil
 	c.setTraits()
 	c.Resolved = make([]mem.Addr, c.File.Len())
 	return c.placeStatics(group)

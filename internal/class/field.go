@@ -5,7 +5,6 @@ import (
 
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/heap"
-	"github.com/tare-vm/tare/internal/layout"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -16,7 +15,9 @@ type Field struct {
 	Name, Descriptor string
 	// Static is the address of a static field, and 0 for others. Statics lie outside the heap,
 	// eight bytes each; those that hold references are root slots and need no barrier.
-	Static     mem.Addr
+	Static mem.Addr
+	// Container is set if the field is flat, or refuses some references.
+	Container  *Container
 	Offset     mem.Offset // of an instance field
 	Attributes classfile.Attributes
 	Flags      classfile.Flags
@@ -28,6 +29,9 @@ type Field struct {
 
 // IsStatic reports whether f belongs to its class rather than to an instance.
 func (f *Field) IsStatic() bool { return f.Static != 0 }
+
+// IsFlat reports whether f holds the leaves of a value. Then its Offset is not that of a reference.
+func (f *Field) IsFlat() bool { return f.Container != nil && f.Container.IsFlat() }
 
 func (f *Field) String() string { return f.Class.String() + "." + f.Name }
 
@@ -104,26 +108,14 @@ func (c *Class) declareFields() {
 			}
 		}
 	}
-	var shapes []layout.Field
 	for i := range c.Fields {
 		f := &c.Fields[i]
 		f.Class, f.Kind = c, classfile.KindOf(f.Descriptor)
 		if !f.Flags.Has(classfile.Static) {
 			f.Box = c.Box
-			shapes = append(shapes, layout.Field{Size: c.registry.SizeOf(f.Kind), Ref: f.Kind == classfile.Reference})
 		}
 	}
-	inherited := layout.Root()
-	if c.Super != nil {
-		inherited = c.Super.layout
-	}
-	var offsets []mem.Offset
-	c.layout, offsets = layout.Extend(inherited, shapes)
-	for i := range c.Fields {
-		if f := &c.Fields[i]; !f.Flags.Has(classfile.Static) {
-			f.Offset, offsets = offsets[0], offsets[1:]
-		}
-	}
+	c.layOut()
 }
 
 // placeStatics gives storage to the mirror and the static fields.
@@ -172,7 +164,7 @@ func (c *Class) shapeKind() heap.ShapeKind {
 			return heap.PhantomReference
 		}
 	}
-	if c.Super == nil {
+	if c.Super == nil || !c.Super.Record.Kind.IsReference() {
 		return heap.Instance
 	}
 	return c.Super.Record.Kind

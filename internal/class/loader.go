@@ -176,11 +176,7 @@ func (c *Class) ArrayClass() (*Class, error) {
 		return a, nil
 	}
 	r := c.registry
-	a := &Class{
-		Name: "[" + c.Descriptor(), Kind: classfile.Reference, Flags: c.Flags&classfile.Public | classfile.Abstract | classfile.Final,
-		Loader: c.Loader, Package: c.Package, Super: r.Object, Interfaces: r.arrayShared, Component: c, Cloneable: true,
-		registry: r, parent: r.Object,
-	}
+	a := c.newArrayClass()
 	if a.Name[min(MaxDimensions, len(a.Name)-1)] == '[' {
 		return nil, Errorf("java/lang/IllegalArgumentException", "an array type has at most %d dimensions", MaxDimensions)
 	}
@@ -190,22 +186,51 @@ func (c *Class) ArrayClass() (*Class, error) {
 			return nil, err
 		}
 	}
+	defer a.announce()
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if known := c.arrayClass.Load(); known != nil {
 		return known, nil
 	}
-	if err := a.newRecord(r.Object.vtable(), c.Record.Depth < DisplayDepth); err != nil {
-		return nil, err
-	}
-	r.Heap.InitArrayShape(&a.Record.Shape, r.SizeOf(c.Kind), !c.IsPrimitive())
-	a.Record.Component = c.Index
-	if err := a.finishBuiltIn(c.Group()); err != nil {
+	if err := a.buildArray(0); err != nil {
 		return nil, err
 	}
 	c.arrayClass.Store(a)
 	c.Record.Array = a.Index
 	return a, nil
+}
+
+// announce reports the layout of an array class of values, if it has been built.
+func (c *Class) announce() {
+	if report := c.registry.Values.OnLayout; report != nil && c.Record != nil && c.Component.Value != nil {
+		report(c)
+	}
+}
+
+func (c *Class) newArrayClass() *Class {
+	r := c.registry
+	return &Class{
+		Name: "[" + c.Descriptor(), Kind: classfile.Reference, Flags: c.Flags&classfile.Public | classfile.Abstract | classfile.Final,
+		Loader: c.Loader, Package: c.Package, Super: r.Object, Interfaces: r.arrayShared, Component: c, Cloneable: true,
+		registry: r, parent: r.Object,
+	}
+}
+
+// buildArray completes an array class. The caller holds the registry's lock.
+func (c *Class) buildArray(style ArrayStyle) error {
+	r, component := c.registry, c.Component
+	if component.Value != nil || style != 0 {
+		c.chooseElements(style)
+	}
+	if err := c.newRecord(r.Object.vtable(), component.Record.Depth < DisplayDepth); err != nil {
+		return err
+	}
+	r.Heap.InitArrayShape(&c.Record.Shape, r.SizeOf(component.Kind), !component.IsPrimitive())
+	if c.Record.Component = component.Index; c.flat != nil {
+		c.Record.SetFlat(c.flat)
+	}
+	c.compileContainers()
+	return c.finishBuiltIn(component.Group())
 }
 
 func (r *Registry) definePrimitive(kind classfile.Kind, box ref.Box) error {

@@ -30,6 +30,8 @@ type Record struct {
 	// Array is the class of arrays of this class, or 0 until that is made.
 	Component, Array heap.ClassIndex
 	State            atomic.Uint32
+	// Reader and Writer are those of the Elements of a flat array.
+	Reader, Writer int32
 }
 
 // Traits tell generated code which objects it may make by itself.
@@ -41,13 +43,15 @@ const (
 	Instantiable Traits = 1 << iota
 	// PlainlyCloneable says that a clone of an instance is just a copy.
 	PlainlyCloneable
+	// BitwiseComparable says that two values are the same only if all their bytes are.
+	BitwiseComparable
 )
 
 func (c *Class) setTraits() {
-	if c.Flags.Has(classfile.Abstract|classfile.Interface) || c.Finalizable || c.Record.GroupField != 0 || c.Record.Kind != heap.Instance {
+	if c.Flags.Has(classfile.Abstract|classfile.Interface) || c.Finalizable || c.Record.GroupField != 0 || c.Record.Kind.IsReference() {
 		return
 	}
-	if c.Record.Traits = Instantiable; c.Cloneable {
+	if c.Record.Traits |= Instantiable; c.Cloneable && len(c.Containers) == 0 {
 		c.Record.Traits |= PlainlyCloneable
 	}
 }
@@ -152,10 +156,14 @@ type block struct {
 
 // allocate returns zeroed class space, or 0. Once c is published, the caller holds the registry's lock.
 func (c *Class) allocate(size, alignment mem.Offset) mem.Addr {
+	return c.allocateIn(c.registry.Arena, size, alignment)
+}
+
+func (c *Class) allocateIn(arena *mem.Arena, size, alignment mem.Offset) mem.Addr {
 	if size == 0 {
 		return c.registry.Heap.Classes
 	}
-	start := c.registry.Arena.Alloc(size, alignment)
+	start := arena.Alloc(size, alignment)
 	if start != 0 {
 		c.blocks = append(c.blocks, block{start, size, alignment})
 	}
@@ -164,7 +172,14 @@ func (c *Class) allocate(size, alignment mem.Offset) mem.Addr {
 
 // newRecord gives c its record, with a vtable and its place among the supertypes.
 func (c *Class) newRecord(vtable []MethodIndex, primary bool) error {
-	start := c.allocate(VTableOffset(int32(len(vtable))), heap.ClassAlignment)
+	var bits heap.Header
+	if c.IsValue {
+		bits |= heap.ValueBit
+	}
+	if c.Elements != nil || len(c.Containers) > 0 {
+		bits |= heap.ContainerBit
+	}
+	start := c.allocateIn(c.registry.quarters[bits/quarterSize], VTableOffset(int32(len(vtable))), heap.ClassAlignment)
 	if start == 0 {
 		return errClassSpace()
 	}

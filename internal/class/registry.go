@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/gc"
@@ -16,8 +17,7 @@ import (
 type Config struct {
 	Heap      *heap.Heap
 	Collector *gc.Collector
-	// Arena is the class space. It starts at Heap.Classes, and nothing has been taken from it.
-	Arena *mem.Arena
+	Values    ValueConfig
 	// FindBoot returns the bytes of a boot class, or nil. See classpath.Boot.Find.
 	FindBoot func(name, module string) (data []byte, source string, err error)
 	// Release is the JDK's feature release.
@@ -35,7 +35,11 @@ type Config struct {
 // Registry holds the classes, loaders and modules of one VM.
 type Registry struct {
 	Config
-	Boot *Loader
+	// Arena is the ordinary quarter of the class space.
+	Arena *mem.Arena
+	// HasValues, in the class space, turns 1 before the first value class can be seen.
+	HasValues *atomic.Uint32
+	Boot      *Loader
 	// Base is java.base, which exists before the library defines it.
 	Base   *Module
 	Object *Class
@@ -45,6 +49,7 @@ type Registry struct {
 	Immediates *[256]heap.ClassIndex
 
 	mu          sync.RWMutex
+	quarters    [4]*mem.Arena
 	primitives  map[classfile.Kind]*Class
 	arrayShared []*Class // the interfaces of every array
 	byGroup     map[heap.Group][]*Class
@@ -56,6 +61,8 @@ type Registry struct {
 	defined     uint64
 	unloaded    uint64
 }
+
+const quarterSize = heap.ClassSpaceSize / 4
 
 // ID is the number by which a ClassLoader or Module object names its counterpart here.
 type ID int32
@@ -81,9 +88,15 @@ func NewRegistry(config Config) *Registry {
 		loaders: map[ID]*Loader{}, modules: map[ID]*Module{}, linkers: map[string]*Method{},
 		constraints: map[string][]*constraint{},
 	}
+	for i := range r.quarters {
+		start := r.Heap.Classes + mem.Addr(i)*quarterSize
+		r.quarters[i] = mem.NewArena(mem.Range{Start: start, End: start + quarterSize})
+	}
+	r.Arena = r.quarters[0]
 	// The first word stays zero: it is the empty cache, and keeps every index above zero.
 	r.Arena.Alloc(heap.ClassAlignment, heap.ClassAlignment)
 	r.Immediates = mem.At[[256]heap.ClassIndex](r.Arena.Alloc(4*256, heap.ClassAlignment))
+	r.HasValues = mem.At[atomic.Uint32](r.Arena.Alloc(4, heap.ClassAlignment))
 	r.Boot = r.NewLoader(true, true)
 	r.Base = &Module{Name: "java.base", Loader: r.Boot}
 	return r
@@ -203,6 +216,6 @@ func (c *Class) free() {
 		c.registry.Heap.FreeShape(&c.Record.Shape, c.registry.Arena)
 	}
 	for _, b := range c.blocks {
-		c.registry.Arena.Free(b.start, b.size, b.alignment)
+		c.registry.quarters[(b.start-c.registry.Heap.Classes)/quarterSize].Free(b.start, b.size, b.alignment)
 	}
 }

@@ -141,3 +141,25 @@ func (p *Pool) placeOf(table Attributes, name string) int {
 	}
 	return at
 }
+
+// HasAnnotation reports whether a table has a run-time visible annotation with a descriptor.
+func (p *Pool) HasAnnotation(table Attributes, descriptor string) bool {
+	_, found := p.AnnotationNumber(table, descriptor)
+	return found
+}
+
+// AnnotationNumber finds an annotation, and returns the bits of its first element if that is a long.
+func (p *Pool) AnnotationNumber(table Attributes, descriptor string) (number uint64, found bool) {
+	r := NewReader(p.Attribute(table, "RuntimeVisibleAnnotations"))
+	for range r.Count(4) {
+		if p.UTF8(r.Index()) != descriptor {
+			r.skipElements(0)
+			continue
+		}
+		if count, _, tag := r.U16(), r.U16(), r.U8(); count > 0 && tag == 'J' {
+			number = p.Number(r.Index())
+		}
+		return number, true
+	}
+	return 0, false
+}

@@ -89,6 +89,8 @@ func scanOld[W word](w *worker, object, from, to mem.Addr) {
 			elements := object.Plus(heap.ElementsOffset)
 			end := elements + mem.Addr(first>>32)*mem.Addr(mem.SizeOf[W]())
 			pushYoungElements[W](w, max(from, elements), min(to, end))
+		} else if shape.Kind.IsFlat() {
+			pushYoungFlat[W](w, object, shape, mem.Range{Start: from, End: to})
 		}
 		for _, offset := range shape.FarRefs() {
 			if slot := object.Plus(offset); slot-from < to-from && isYoung(w, *mem.At[W](slot)) {

@@ -235,6 +235,9 @@ func updateObjects[W word](k *compaction, w *worker, object, stop mem.Addr) {
 				updateSlots(k, w, mem.Slice[W](object.Plus(offset), 1))
 			}
 		}
+		if shape.Kind.IsFlat() {
+			k.heap.EachFlatSlot(object, shape, heap.Everywhere, func(slot mem.Addr) { updateSlots(k, w, mem.Slice[W](slot, 1)) })
+		}
 		size := w.extent(shape, first)
 		end := to + size
 		if heap.Header(first)&hashBits == heap.HashAsked && to != object-w.start {

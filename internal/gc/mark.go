@@ -315,6 +315,11 @@ func pushUnmarkedFields[W word](w *worker, object mem.Addr, shape *heap.Shape) (
 		w.pushChunks(object)
 		return mem.Addr(len(m.blocks))
 	}
+	if shape.Kind.IsFlat() {
+		w.c.heap.EachFlatSlot(object, shape, heap.Everywhere, func(slot mem.Addr) {
+			highest = max(highest, pushUnmarkedElements[W](w, slot, 1))
+		})
+	}
 	weak := w.c.weakField(object, shape, m.clearSoft)
 	for offset := range shape.Refs {
 		target := offsetOf(w, *mem.At[W](object.Plus(offset)))

@@ -69,7 +69,7 @@ func (w *worker) shape(header heap.Header) *heap.Shape {
 func (w *worker) extent(shape *heap.Shape, first uint64) mem.Addr {
 	size, hashOffset := mem.Addr(shape.Size), mem.Addr(shape.HashOffset)
 	if size == 0 {
-		hashOffset = (mem.Addr(heap.ElementsOffset) + mem.Addr(first>>32)<<(shape.ElementShift&63) + 3) &^ 3
+		hashOffset = (shape.ArrayEnd(uint32(first>>32)) + 3) &^ 3
 		size = (hashOffset + w.alignment - 1) &^ (w.alignment - 1)
 	}
 	if heap.Header(first)&heap.HashStored != 0 && hashOffset == size {

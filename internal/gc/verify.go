@@ -69,6 +69,9 @@ func (v *verifier) scan(object mem.Addr) {
 	for offset := range shape.Refs {
 		v.checkField(object.Plus(offset), isOld)
 	}
+	if shape.Kind.IsFlat() {
+		v.heap.EachFlatSlot(object, shape, heap.Everywhere, func(slot mem.Addr) { v.checkField(slot, isOld) })
+	}
 	if shape.Kind == heap.ObjectArray {
 		for i := range mem.Addr(heap.LengthAt(object)) {
 			v.checkField(object.Plus(heap.ElementsOffset)+i*mem.Addr(v.heap.Size()), isOld)
@@ -79,6 +82,9 @@ func (v *verifier) scan(object mem.Addr) {
 func (v *verifier) checkField(slot mem.Addr, isOld bool) {
 	v.slot = slot
 	r := v.heap.Load(slot)
+	if r <= ref.MaxQuasinull {
+		return
+	}
 	v.check(r)
 	if isOld && v.heap.IsObject(r) && v.kindAt(v.heap.Decode(r)) != old && *mem.At[byte](v.heap.Card(slot)) == 0 {
 		v.reject(r, "is young, but the slot's card is clean: a store skipped the barrier")
@@ -143,7 +149,7 @@ func (v *verifier) checkHeader(object mem.Addr) string {
 		return "it names no class"
 	}
 	shape := v.heap.ShapeOf(object)
-	isArray := shape.Kind == heap.PrimitiveArray || shape.Kind == heap.ObjectArray
+	isArray := shape.Kind == heap.PrimitiveArray || shape.Kind == heap.ObjectArray || shape.Kind == heap.FlatArray
 	switch {
 	case shape.Kind > heap.PhantomReference || isArray != (shape.Size == 0) || shape.Size&(v.heap.Alignment-1) != 0:
 		return "its class has no valid shape"

@@ -253,6 +253,9 @@ func pushYoungFields[W word](w *worker, object mem.Addr, shape *heap.Shape) {
 		}
 		return
 	}
+	if shape.Kind.IsFlat() {
+		pushYoungFlat[W](w, object, shape, heap.Everywhere)
+	}
 	weak := w.c.weakField(object, shape, false)
 	for offset := range shape.Refs {
 		switch slot := object.Plus(offset); {
@@ -263,6 +266,14 @@ func pushYoungFields[W word](w *worker, object mem.Addr, shape *heap.Shape) {
 			w.stack = append(w.stack, slot)
 		}
 	}
+}
+
+func pushYoungFlat[W word](w *worker, object mem.Addr, shape *heap.Shape, within mem.Range) {
+	w.c.heap.EachFlatSlot(object, shape, within, func(slot mem.Addr) {
+		if isYoung(w, *mem.At[W](slot)) {
+			w.stack = append(w.stack, slot)
+		}
+	})
 }
 
 // reachLarge keeps a large object where it is.

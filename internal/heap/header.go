@@ -27,6 +27,17 @@ const (
 	ClassMask = ^Header(ClassAlignment - 1)
 )
 
+// The class space has four quarters, so that two bits of a class index, and so of a header, tell
+// generated code which objects need more than the ordinary.
+const (
+	// ValueBit marks an instance of a value class.
+	ValueBit Header = 1 << 29
+	// ContainerBit marks an array or an instance that has flat or null-restricted containers.
+	ContainerBit Header = 1 << 28
+
+	ClassSpaceSize = 1 << 30
+)
+
 // ClassIndex is the offset of a class record in the class space. Zero names no class.
 type ClassIndex uint32
 

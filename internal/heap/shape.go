@@ -18,6 +18,8 @@ const (
 	Instance ShapeKind = iota
 	PrimitiveArray
 	ObjectArray
+	FlatArray    // its references are the slots of its Flat
+	FlatInstance // it has those besides its ordinary ones
 	SoftReference
 	WeakReference
 	FinalReference
@@ -26,6 +28,9 @@ const (
 
 // IsReference reports whether k is one of the kinds of java.lang.ref.Reference.
 func (k ShapeKind) IsReference() bool { return k >= SoftReference }
+
+// IsFlat reports whether k has references that EachFlatSlot finds.
+func (k ShapeKind) IsFlat() bool { return k == FlatArray || k == FlatInstance }
 
 // Shape is the collector's view of a class, and the first field of its class record.
 type Shape struct {
@@ -42,6 +47,7 @@ type Shape struct {
 	// in units of NearRefUnit. Most classes have no others.
 	NearRefs uint64
 	farRefs  mem.Addr
+	flat     mem.Addr
 	// FarRefCount is the number of references that NearRefs leaves out.
 	FarRefCount  uint32
 	ElementShift uint8
@@ -115,7 +121,7 @@ func (h *Heap) ShapeOf(object mem.Addr) *Shape {
 
 // ArraySize returns the bytes to allocate for an array. The length must not be negative.
 func (h *Heap) ArraySize(s *Shape, length int32) uint64 {
-	return mem.AlignUp(uint64(ElementsOffset)+uint64(length)<<(s.ElementShift&63), uint64(h.Alignment))
+	return mem.AlignUp(uint64(s.ArrayEnd(uint32(length))), uint64(h.Alignment))
 }
 
 // Extent returns the size that an object of shape s is allocated with, and where its hash goes.
@@ -124,7 +130,7 @@ func (h *Heap) Extent(s *Shape, length int32) (size, hashOffset mem.Addr) {
 	if s.Size != 0 {
 		return mem.Addr(s.Size), mem.Addr(s.HashOffset)
 	}
-	end := mem.Addr(ElementsOffset) + mem.Addr(length)<<(s.ElementShift&63)
+	end := s.ArrayEnd(uint32(length))
 	return mem.AlignUp(end, mem.Addr(h.Alignment)), mem.AlignUp(end, 4)
 }
 

@@ -42,6 +42,13 @@ func execute(e *java.Env) Step {
 			e.Poll()
 		}
 		next = in.bci + int(in.jump())
+	case op == bytecode.IfAcmpeq || op == bytecode.IfAcmpne:
+		if e.Limit.Load() == thread.Tripped {
+			e.Poll()
+		}
+		if in.sp += two; e.Same((in.sp-two).ref(0), (in.sp-two).ref(1)) == (op == bytecode.IfAcmpeq) {
+			next = in.bci + int(int16(pc.u16(1)))
+		}
 	case op >= bytecode.Getstatic && op <= bytecode.Putfield:
 		in.field()
 	case op >= bytecode.Iaload && op <= bytecode.Saload || op >= bytecode.Iastore && op <= bytecode.Sastore:
@@ -195,7 +202,7 @@ func staticness(static bool) string {
 func (in *instruction) element() {
 	if in.op <= bytecode.Saload {
 		kind := in.ClassOf(in.object(1)).Component.Kind
-		in.replace(2, kind, in.Load(in.ElementAddress(in.object(1), int(*in.sp.int(0))), kind))
+		in.replace(2, kind, in.GetElement(in.object(1), int(*in.sp.int(0))))
 		return
 	}
 	slots := operands(1)
@@ -203,11 +210,12 @@ func (in *instruction) element() {
 		slots = 2
 	}
 	array := in.object(slots + 1)
-	at, component := in.ElementAddress(array, int(*in.sp.int(slots))), in.ClassOf(array).Component
+	i := int(*in.sp.int(slots))
+	component := in.CheckIndex(array, i).Component
 	if in.op == bytecode.Aastore && in.sp.ref(0) != ref.Null && !in.InstanceOf(in.object(0), component) {
 		in.Throw(java.ArrayStoreException, in.ClassOf(in.object(0)).String())
 	}
-	in.Store(at, component.Kind, in.top(component.Kind))
+	in.PutElement(array, i, in.top(component.Kind))
 	in.sp += (slots + 2) * one
 }
 

@@ -81,7 +81,7 @@ frame:
 
 		case bytecode.Iaload, bytecode.Laload, bytecode.Faload, bytecode.Daload, bytecode.Aaload, bytecode.Baload, bytecode.Caload, bytecode.Saload:
 			array, i := h.Decode(sp.ref(1)), mem.Addr(uint32(*sp.int(0)))
-			if sp.ref(1) == ref.Null || i >= mem.Addr(heap.LengthAt(array)) {
+			if sp.ref(1) == ref.Null || !isPlainElement(array, i) {
 				goto leave
 			}
 			array, sp = array.Plus(heap.ElementsOffset), sp+one
@@ -101,7 +101,7 @@ frame:
 			}
 		case bytecode.Iastore, bytecode.Fastore, bytecode.Aastore, bytecode.Bastore, bytecode.Castore, bytecode.Sastore:
 			array, i := h.Decode(sp.ref(2)), mem.Addr(uint32(*sp.int(1)))
-			if sp.ref(2) == ref.Null || i >= mem.Addr(heap.LengthAt(array)) {
+			if sp.ref(2) == ref.Null || !isPlainElement(array, i) {
 				goto leave
 			}
 			elements := array.Plus(heap.ElementsOffset)
@@ -292,6 +292,9 @@ frame:
 			}
 			pc += 2
 		case bytecode.IfAcmpeq, bytecode.IfAcmpne:
+			if e.Classes.HasValues.Load() != 0 && sp.ref(0) != sp.ref(1) {
+				goto leave
+			}
 			if sp += two; ((sp - two).ref(1) == (sp - two).ref(0)) == (op == bytecode.IfAcmpeq) {
 				goto branch
 			}
@@ -306,7 +309,7 @@ frame:
 
 		case bytecode.Getfield, bytecode.Getstatic:
 			f := mem.At[class.Field](resolved.at(pc))
-			if f == nil || f.IsStatic() != (op == bytecode.Getstatic) || !loadsAreOrdered && f.Flags.Has(classfile.Volatile) {
+			if f == nil || f.Container != nil || f.IsStatic() != (op == bytecode.Getstatic) || !loadsAreOrdered && f.Flags.Has(classfile.Volatile) {
 				goto leave
 			}
 			at := f.Static
@@ -335,7 +338,7 @@ frame:
 			pc += 2
 		case bytecode.Putfield:
 			f := mem.At[class.Field](resolved.at(pc))
-			if f == nil || f.IsStatic() || f.Flags.Has(classfile.Volatile) || f.Kind.Slots() != 1 || !h.IsObject(sp.ref(1)) ||
+			if f == nil || f.Container != nil || f.IsStatic() || f.Flags.Has(classfile.Volatile) || f.Kind.Slots() != 1 || !h.IsObject(sp.ref(1)) ||
 				f.Flags.Has(classfile.Final) && (f.Class != thread.MethodAt(fp).Class || thread.MethodAt(fp).Name != "<init>") {
 				goto leave
 			}

@@ -62,3 +62,8 @@ func compare[T int64 | float32 | float64](a, b T, unordered int64) int64 {
 	}
 	return unordered
 }
+
+// isPlainElement reports whether an array has an element i, which is in no container.
+func isPlainElement(array, i mem.Addr) bool {
+	return i < mem.Addr(heap.LengthAt(array)) && heap.HeaderAt(array)&heap.ContainerBit == 0
+}

@@ -108,13 +108,17 @@ func (e *Env) registerFinalizer(c *class.Class, object Handle) Handle {
 
 // NewArray returns a zeroed array whose elements are of a type.
 func (e *Env) NewArray(component *class.Class, length int) Handle {
+	return e.NewArrayOfClass(Must(component.ArrayClass()), length)
+}
+
+// NewArrayOfClass returns a zeroed array.
+func (e *Env) NewArrayOfClass(c *class.Class, length int) Handle {
 	switch {
 	case length < 0:
 		e.Throw("java/lang/NegativeArraySizeException", strconv.Itoa(length))
 	case length > MaxArrayLength:
 		e.throwOutOfMemory("Requested array size exceeds VM limit")
 	}
-	c := Must(component.ArrayClass())
 	return e.allocate(c, e.Heap.ArraySize(&c.Record.Shape, int32(length)), int32(length))
 }
 
@@ -139,7 +143,11 @@ func (e *Env) Clone(object Handle) Handle {
 	start, end := heap.HeaderSize, int(c.InstanceEnd())
 	if c.IsArray() {
 		length := e.Length(object)
-		twin, start = e.NewArray(c.Component, length), heap.ElementsOffset
+		twin, start = e.NewArrayOfClass(c, length), heap.ElementsOffset
+		if c.Elements != nil && c.Elements.IsFlat() {
+			e.CopyFlat(Variable{Holder: twin, Container: c.Elements}, Variable{Holder: object, Container: c.Elements}, uint32(length))
+			return twin
+		}
 		end = int(start) + length<<c.Record.ElementShift
 	} else {
 		twin = e.Allocate(c)
@@ -149,5 +157,6 @@ func (e *Env) Clone(object Handle) Handle {
 	if c.Record.Kind != heap.PrimitiveArray && end > int(start) {
 		e.Heap.DirtyRange(to, end-int(start))
 	}
+	e.recopyContainers(twin, object, c)
 	return e.registerFinalizer(c, twin)
 }

@@ -49,22 +49,47 @@ func (e *Env) ThrowIndex(index, length int) {
 	e.Throwf(ArrayIndexOutOfBounds, "Index %d out of bounds for length %d", index, length)
 }
 
-// ElementAddress returns where an element is until the next safepoint, or throws if there is none.
-func (e *Env) ElementAddress(array Handle, i int) mem.Addr {
+// CheckIndex returns the class of an array, or throws if it has no such element.
+func (e *Env) CheckIndex(array Handle, i int) *class.Class {
 	if length := e.Length(array); uint(i) >= uint(length) {
 		e.ThrowIndex(i, length)
 	}
-	return e.Address(array).Plus(heap.ElementsOffset) + mem.Addr(i)<<e.ClassOf(array).Record.ElementShift
+	return e.ClassOf(array)
+}
+
+// ElementAddress returns where an element of an array that is not flat is, until the next safepoint.
+func (e *Env) ElementAddress(array Handle, i int) mem.Addr {
+	return e.Address(array).Plus(heap.ElementsOffset) + mem.Addr(i)<<e.CheckIndex(array, i).Record.ElementShift
+}
+
+// GetElement reads an element of any array.
+func (e *Env) GetElement(array Handle, i int) Value {
+	c := e.CheckIndex(array, i)
+	if c.Elements != nil && c.Elements.IsFlat() {
+		return e.Read(Variable{Holder: array, Container: c.Elements, Index: uint32(i)}).Value()
+	}
+	return e.Load(e.ElementAddress(array, i), c.Component.Kind)
+}
+
+// PutElement writes an element of any array, with no check of type.
+func (e *Env) PutElement(array Handle, i int, v Value) {
+	c := e.CheckIndex(array, i)
+	if c.Elements != nil && c.Elements.IsFlat() {
+		e.Write(Variable{Holder: array, Container: c.Elements, Index: uint32(i)}, v.Object())
+		return
+	}
+	if c.Elements != nil {
+		e.Admit(c.Elements, v.Object())
+	}
+	e.Store(e.ElementAddress(array, i), c.Component.Kind, v)
 }
 
 // Element reads an element of an array of references.
-func (e *Env) Element(array Handle, i int) Handle {
-	return e.NewHandle(e.Heap.Load(e.ElementAddress(array, i)))
-}
+func (e *Env) Element(array Handle, i int) Handle { return e.GetElement(array, i).Object() }
 
 // SetElement writes an element of an array of references, with no check of type.
 func (e *Env) SetElement(array Handle, i int, element Handle) {
-	e.Heap.StoreRef(e.ElementAddress(array, i), element.Ref())
+	e.PutElement(array, i, element.Value())
 }
 
 // NewArrayOf returns an array of what convert makes of each item.

@@ -13,7 +13,7 @@ func (e *Env) Mirror(c *class.Class) Handle {
 	root := Handle(c.Record.Mirror)
 	if root.IsNull() {
 		e.Scoped(func() {
-			mirror := e.newMirror(c)
+			mirror := e.newMirror(c.Canonical())
 			mem.At[atomic.Uint64](c.Record.Mirror).CompareAndSwap(0, uint64(mirror.Ref()))
 		})
 	}

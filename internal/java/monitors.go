@@ -30,6 +30,9 @@ func (e *Env) LockOrUnmount(object Handle) (unmounted bool) {
 }
 
 func (e *Env) tryLock(object Handle) bool {
+	if c := e.ValueClassOf(object.Ref()); c != nil {
+		e.Throwf(class.IdentityException, "Cannot synchronize on an instance of value class %s", c)
+	}
 	if !e.CanLock() {
 		e.Throw(class.StackOverflowError, "")
 	}

@@ -2,10 +2,10 @@ package java
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
-	"github.com/tare-vm/tare/internal/gc"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -21,17 +21,6 @@ func (e *Env) InstanceOf(object Handle, c *class.Class) bool {
 // Address returns where an object is until the next safepoint, or throws NullPointerException.
 // The object must not be an immediate.
 func (e *Env) Address(object Handle) mem.Addr { return e.Heap.Decode(e.NotNull(object).Ref()) }
-
-// IdentityHash returns what System.identityHashCode does.
-func (e *Env) IdentityHash(object ref.Ref) int32 {
-	switch {
-	case object == ref.Null:
-		return 0
-	case e.Heap.IsImmediate(object):
-		return int32(uint64(object) * gc.HashMultiplier >> gc.HashShift)
-	}
-	return e.Collector.IdentityHash(e.Heap.Decode(object))
-}
 
 // Load reads a value of a kind from a field or an element.
 func (e *Env) Load(at mem.Addr, kind classfile.Kind) Value {
@@ -55,6 +44,8 @@ func (e *Env) GetField(object Handle, f *class.Field) Value {
 	switch {
 	case f.IsStatic():
 		return e.Load(f.Static, f.Kind)
+	case f.IsFlat():
+		return e.Read(Variable{Holder: object, Container: f.Container}).Value()
 	case e.Heap.IsImmediate(object.Ref()):
 		return Bits(e.Heap.Value(f.Box, object.Ref()))
 	}
@@ -63,7 +54,15 @@ func (e *Env) GetField(object Handle, f *class.Field) Value {
 
 // SetField writes a field, with no check of type. For a static one, object is ignored.
 func (e *Env) SetField(object Handle, f *class.Field, v Value) {
+	if f.Container != nil && !f.IsStatic() {
+		e.NotNull(object)
+	}
+	if f.Container != nil {
+		e.Admit(f.Container, v.Object())
+	}
 	switch {
+	case f.IsFlat():
+		e.Write(Variable{Holder: object, Container: f.Container}, v.Object())
 	case !f.IsStatic():
 		e.Store(e.Address(object).Plus(f.Offset), f.Kind, v)
 	case f.Kind == classfile.Reference:
@@ -153,10 +152,21 @@ func (e *Env) InitializeBoxes() {
 // StaticOffsetBit marks an Unsafe offset as the address of a static field. Its base is then ignored.
 const StaticOffsetBit = 1 << 62
 
+// ContainerOffsetBit marks an Unsafe offset into an instance as an index in the Containers of its class.
+const ContainerOffsetBit = 1 << 30
+
 // UnsafeOffset returns the offset by which Unsafe reaches a field.
 func UnsafeOffset(f *class.Field) int64 {
 	if f.IsStatic() {
 		return int64(f.Static) | StaticOffsetBit
 	}
+	if i := slices.Index(f.Class.Containers, f); i >= 0 {
+		return int64(i) | ContainerOffsetBit
+	}
 	return int64(f.Offset)
+}
+
+// ReflectedField returns the field that a java.lang.reflect.Field stands for.
+func (e *Env) ReflectedField(field Handle) *class.Field {
+	return &e.Reflected(e.Get(field, "clazz").Object()).Fields[e.Get(field, "slot").Int()]
 }

@@ -51,6 +51,8 @@ type Runtime struct {
 	// Crash reports a fault in the VM itself, which a thread has recovered, and halts.
 	Crash func(e *Env, fault any)
 
+	victims      victimTable
+	stripes      [64]sync.Mutex // see access.exclusively
 	interned     internTable
 	threads      threadTable
 	initializing initTable
@@ -96,6 +98,7 @@ type Env struct {
 	// Contentions and Waits count how often the thread has blocked on a monitor, and has waited.
 	Contentions, Waits atomic.Int64
 
+	scratch   [scratchSize / 8]uint64 // a buffer for a value on its way between containers
 	defining  []*class.Class
 	permit    atomic.Bool
 	creating  int  // exceptions under construction

@@ -40,6 +40,7 @@ type Engine struct {
 	gate      crossing.Gate
 	enter     mem.Addr
 	stubNames []stubs.Name
+	accessors accessors
 
 	mu           sync.Mutex // guards the rest, and every change of an Entry
 	emitter      masm.Emitter
@@ -66,6 +67,8 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 		return nil, err
 	}
 	x.enter, x.compiler = a.Address(a.Stubs.Enter), baseline.New(vm, a, x.cache)
+	x.accessors.emitter = masm.Emitter{Heap: a.Heap, Immediates: a.Immediates, Stubs: a.Stubs, Features: a.Features}
+	vm.Classes.Values.Compile = x.compileContainer
 	vm.World.InterpreterPC, vm.World.Code = a.Address(a.Stubs.ReturnToGo), x
 	vm.Classes.InterpreterEntry, vm.Classes.Countdown = a.Address(a.Stubs.Interpret), warmCount
 	if vm.Options.Execution == options.CompileFirst {
@@ -238,6 +241,7 @@ func (x *Engine) Forget(classes []*class.Class) {
 		dead[c] = true
 	}
 	registry := x.vm.Classes
+	x.forgetAccessors(classes)
 	x.freeRetired(func(code *compiled.Code) bool { return dead[registry.MethodAt(code.Method).Class] })
 	x.methods = slices.DeleteFunc(x.methods, func(m *class.Method) bool {
 		code := x.codeOf(m)

@@ -5,6 +5,7 @@
 package layout
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -13,7 +14,7 @@ import (
 
 const headerSize mem.Offset = 4
 
-// Field is what layout needs to know about a field. Size is 1, 2, 4 or 8.
+// Field is what layout needs to know about a field. Size is 1, 2, 4, 8 or 16.
 type Field struct {
 	Size mem.Offset
 	Ref  bool
@@ -25,7 +26,7 @@ type Instance struct {
 	End mem.Offset
 	// Gaps[i] is the offset of an unused, aligned block of 1<<i bytes before End, or 0. Taking the
 	// smallest gap that fits never leaves two of one size.
-	Gaps [3]mem.Offset
+	Gaps [4]mem.Offset
 	// Refs holds the offsets of the references in ascending order. It may be shared: do not change it.
 	Refs []mem.Offset
 }
@@ -35,16 +36,13 @@ func Root() Instance { return Instance{End: headerSize} }
 
 // SpareWord returns the offset of four aligned bytes that no field uses: a gap, or else the end.
 func (l *Instance) SpareWord() mem.Offset {
-	if l.Gaps[2] != 0 {
-		return l.Gaps[2]
-	}
-	return mem.AlignUp(l.End, 4)
+	return cmp.Or(l.Gaps[2], l.Gaps[3], mem.AlignUp(l.End, 4))
 }
 
 // Largest first packs tightest. References go last where the smaller fields fill the gaps as well.
 var (
-	tightest = []Field{{8, false}, {8, true}, {4, false}, {4, true}, {2, false}, {1, false}}
-	refsLast = []Field{{8, false}, {4, false}, {2, false}, {1, false}, {8, true}, {4, true}}
+	tightest = []Field{{16, false}, {8, false}, {8, true}, {4, false}, {4, true}, {2, false}, {1, false}}
+	refsLast = []Field{{16, false}, {8, false}, {4, false}, {2, false}, {1, false}, {8, true}, {4, true}}
 )
 
 // Extend lays out a subclass of super, and returns the offset of each of its own fields.

@@ -83,3 +83,30 @@ func MoveWords(to, from Addr, n int) {
 		target[i] = source[i]
 	}
 }
+
+// Load reads 1, 2, 4 or 8 bytes in one access, and zero-extends them.
+func Load(a Addr, size Offset) uint64 {
+	switch size {
+	case 8:
+		return *At[uint64](a)
+	case 4:
+		return uint64(*At[uint32](a))
+	case 2:
+		return uint64(*At[uint16](a))
+	}
+	return uint64(*At[uint8](a))
+}
+
+// Store writes 1, 2, 4 or 8 bytes in one access.
+func Store(a Addr, size Offset, v uint64) {
+	switch size {
+	case 8:
+		*At[uint64](a) = v
+	case 4:
+		*At[uint32](a) = uint32(v)
+	case 2:
+		*At[uint16](a) = uint16(v)
+	default:
+		*At[uint8](a) = uint8(v)
+	}
+}

@@ -95,6 +95,14 @@ func (p *parser) settings() []setting {
 		{"ObjectAlignmentInBytes", number, p.alignment},
 		size("HeapBaseMinAddress", &p.HeapBaseMinAddress, 1, math.MaxInt64),
 
+		classList("ValueClasses", &p.ValueClasses),
+		classList("LooseValueClasses", &p.LooseValueClasses),
+		toggle("UseFieldFlattening", &p.FieldFlattening),
+		toggle("UseArrayFlattening", &p.ArrayFlattening),
+		toggle("PrintFieldLayout", &p.PrintFieldLayout),
+		{"ContainerEncoding", text, p.containerEncoding},
+		{"ContainerKey", number, p.containerKey},
+
 		integer("TieredStopAtLevel", &p.StopAtLevel, 0, 4),
 		toggle("PrintCompilation", &p.PrintCompilation),
 		toggle("PrintAssembly", &p.PrintAssembly),

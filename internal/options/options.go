@@ -4,7 +4,11 @@
 // the one to use, with the machine's and the container's limits already applied.
 package options
 
-import "io"
+import (
+	"io"
+
+	"github.com/tare-vm/tare/internal/container"
+)
 
 // Options holds the settings of one VM.
 type Options struct {
@@ -40,6 +44,12 @@ type Options struct {
 	LogOutputs struct{ GC, Coops, Class string }
 
 	Verify Verify
+
+	// ValueClasses and LooseValueClasses hold binary names, and packages followed by .*.
+	ValueClasses, LooseValueClasses                    []string
+	FieldFlattening, ArrayFlattening, PrintFieldLayout bool
+	ContainerEncoding                                  container.Encoding
+	ContainerKey                                       uint64 // the first victim value; 0 leaves it to chance
 
 	// Assertions holds the -ea and -da flags that name something, in command-line order.
 	Assertions                       []AssertionRule

@@ -32,7 +32,7 @@ type parser struct {
 func newParser(warnings io.Writer) *parser {
 	return &parser{
 		Options: Options{
-			CompressedOops: true, Fixnums: true, Alignment: 8, StopAtLevel: 4,
+			FieldFlattening: true, ArrayFlattening: true, CompressedOops: true, Fixnums: true, Alignment: 8, StopAtLevel: 4,
 			ShowCodeDetailsInExceptionMessages: true, MaxStackTraceDepth: 1024,
 		},
 		maxRAMPercent: -1, minRAMPercent: 50, containerSupport: true,

@@ -32,6 +32,10 @@ type Ref uint64
 // Null is the null reference in every mode.
 const Null Ref = 0
 
+// MaxQuasinull is the greatest of the small numbers that stand for nulls inside flat containers.
+// None of them decodes to an address in the heap.
+const MaxQuasinull Ref = 255
+
 // Encoding says how one VM's references map to addresses.
 type Encoding struct {
 	Base   mem.Addr

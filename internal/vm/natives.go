@@ -15,6 +15,7 @@ import (
 	"github.com/tare-vm/tare/internal/natives/strictmath"
 	"github.com/tare-vm/tare/internal/natives/system"
 	"github.com/tare-vm/tare/internal/natives/unsafe"
+	"github.com/tare-vm/tare/internal/natives/values"
 	"github.com/tare-vm/tare/internal/natives/zip"
 )
 
@@ -33,4 +34,5 @@ func registerNatives(r *java.Runtime) {
 	stackwalk.Register(r)
 	system.Register(r)
 	unsafe.Register(r)
+	values.Register(r)
 }

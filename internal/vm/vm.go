@@ -24,7 +24,7 @@ import (
 // The parts of the one reservation outside the heap. Together they stay under 2 GiB, so that
 // generated code reaches all of them relative to itself.
 const (
-	classSpaceSize = 1024 * mem.MiB
+	classSpaceSize = heap.ClassSpaceSize
 	rootSpaceSize  = 512 * mem.MiB
 	codeSpaceSize  = 256 * mem.MiB
 )
@@ -61,8 +61,8 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 	}
 	r.World = thread.NewWorld(r.Heap, r.Collector)
 	r.Classes = class.NewRegistry(class.Config{
-		Heap: r.Heap, Collector: r.Collector, Arena: mem.NewArena(classSpace),
-		FindBoot: classpath.NewBoot(r.Image, o.BootAppend, o.Patches).Find,
+		Heap: r.Heap, Collector: r.Collector, Values: v.valueConfig(),
+		FindBoot: withBuiltIns(classpath.NewBoot(r.Image, o.BootAppend, o.Patches)),
 		Release:  j.Release, Preview: o.EnablePreview,
 		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,
 		Countdown: math.MaxInt32,

@@ -20,11 +20,13 @@ type Packed opcode
 
 // The operations.
 const (
-	VectorLoad       Packed = 0x0f10
-	VectorAnd        Packed = 0x0f54
-	VectorOr         Packed = 0x0f56
-	VectorXor        Packed = 0x0f57
-	VectorEqualBytes Packed = Packed(prefix66 | 0x0f74)
+	VectorLoad        Packed = 0x0f10
+	VectorLoadAligned Packed = 0x0f28
+	VectorHighHalves  Packed = 0x0f15
+	VectorAnd         Packed = 0x0f54
+	VectorOr          Packed = 0x0f56
+	VectorXor         Packed = 0x0f57
+	VectorEqualBytes  Packed = Packed(prefix66 | 0x0f74)
 	// VectorByteSigns sets the general register numbered dst to the top bit of each byte.
 	VectorByteSigns Packed = Packed(prefix66 | 0x0fd7)
 )
@@ -113,4 +115,10 @@ func (a *Assembler) FloatRemainder(size Size, x, y Operand) {
 	a.Jump(NotEqual, again)
 	a.encode(op, 0, storeAndPop, x, 0)
 	a.Bytes(0xdd, 0xd8) // fstp st0
+}
+
+// InsertHighHalf sets the upper 64 bits of dst. It needs SSE4.1.
+func (a *Assembler) InsertHighHalf(dst XMM, src Reg) {
+	const rexW, pinsrq = 0x48, 0x22
+	a.Bytes(0x66, rexW|byte(dst>>3)<<2|byte(src>>3), 0x0f, 0x3a, pinsrq, 0xc0|byte(dst&7)<<3|byte(src&7), 1)
 }

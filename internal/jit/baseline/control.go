@@ -75,7 +75,7 @@ func (c *Compiler) conditional(op bytecode.Op) {
 			c.nonNull |= 1 << tested.Bits
 		}
 	case op >= bytecode.IfAcmpeq:
-		c.compareTop(classfile.Reference, true)
+		c.compareReferences()
 		c.branch(c.pc, condition(op))
 	case op >= bytecode.IfIcmpeq:
 		c.compareTop(classfile.Int, true)

@@ -109,14 +109,19 @@ func (c *Compiler) accessField(op bytecode.Op) {
 	switch {
 	case f == nil:
 		c.leave(compiled.Unlinked)
-	case f.IsStatic() != static || put && !c.method.MayAssign(f):
+	case f.IsStatic() != static || put && !c.method.MayAssign(f) || f.IsFlat() && f.Container.Reader == 0:
 		c.leave(compiled.Rare)
+	case f.IsFlat() && put:
+		c.putFlat(f)
+	case f.IsFlat():
+		c.getFlat(f)
 	case !static && put:
 		c.putField(f)
 	case !static:
 		c.getField(f)
 	case !c.ready(f.Class):
 	case put:
+		c.admit(f.Container)
 		c.store(c.SizeOf(f.Kind), c.Global(f.Static), c.valueFor(f.Kind))
 		c.stored(f.Kind.Slots(), f.Flags.Has(classfile.Volatile))
 	case f.Kind != classfile.Reference && f.Flags.Has(classfile.Final) && f.Class.State() == class.Initialized && f.Class.File.Major >= firstWithTrueFinals:
@@ -163,6 +168,7 @@ func (c *Compiler) getField(f *class.Field) {
 func (c *Compiler) putField(f *class.Field) {
 	slots := 1 + f.Kind.Slots()
 	i := c.top(slots)
+	c.admit(f.Container)
 	v := c.valueFor(f.Kind)
 	object := c.load(i, classfile.Reference)
 	c.storeInto(i, c.field(i, object, f.Offset), f.Kind, v)
@@ -196,7 +202,10 @@ func (c *Compiler) loadElement(kind classfile.Kind) {
 	i := c.top(2)
 	array := c.load(i, classfile.Reference)
 	dst := c.destination(i, kind, array)
-	c.checkIndex(i, array)
+	if c.checkIndex(i, array); kind == classfile.Reference {
+		c.loadReferenceElement(array, Reg(dst.Bits))
+		return
+	}
 	c.fetch(2, kind, dst, c.element(array, kind))
 }
 
@@ -215,7 +224,10 @@ func (c *Compiler) storeElement(kind classfile.Kind) {
 		c.Jump(LessEqual, c.exit())
 		c.Bind(fits)
 	}
-	c.checkIndex(i, array)
+	if c.checkIndex(i, array); kind == classfile.Reference {
+		c.storeReferenceElement(i, array, v)
+		return
+	}
 	if kind == classfile.Byte && (v.Place != compiled.Constant || uint64(v.Bits) > 1) {
 		// The same instruction stores booleans, which keep only their lowest bit.
 		isByte := c.NewLabel()
@@ -280,7 +292,11 @@ func (c *Compiler) newArray(op bytecode.Op) {
 	// Taken as unsigned, a negative length is larger than any buffer.
 	c.move(RDX, c.top(1), S32)
 	c.Mov(S32, RCX, R(RDX))
-	c.ArraySize(array.Record.ElementShift)
+	if flat := array.Record.Flat(); flat != nil {
+		c.FlatArraySize(flat, c.exit())
+	} else {
+		c.ArraySize(array.Record.ElementShift)
+	}
 	c.Bump(r, c.exit())
 	c.StoreImm(S32, At(r, 0), int32(array.Index))
 	c.Store(S32, At(r, int32(heap.LengthOffset)), RDX)
@@ -294,7 +310,7 @@ func (c *Compiler) newMultiArray() {
 		c.leave(compiled.Unlinked)
 		return
 	}
-	if c.code[c.pc+3] != 2 {
+	if c.code[c.pc+3] != 2 || outer.Component.Elements != nil {
 		c.leave(compiled.Rare)
 		return
 	}

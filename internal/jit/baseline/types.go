@@ -41,8 +41,10 @@ func (k *known) find(vm *java.Runtime) {
 	}
 }
 
-// isExact reports whether t has no subtypes.
-func isExact(t *class.Class) bool { return t.Element().Flags.Has(classfile.Final) }
+// isExact reports whether t has no subtypes. An array of references has them in its other styles.
+func isExact(t *class.Class) bool {
+	return t.Flags.Has(classfile.Final) && (!t.IsArray() || t.Component.IsPrimitive())
+}
 
 // testClass asks whether the class in RDX is a subtype of t, and returns the condition for yes.
 func (c *Compiler) testClass(t *class.Class) Cond {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/compiled"
@@ -46,7 +47,7 @@ func staticBit() uint8 { return uint8(bits.TrailingZeros64(java.StaticOffsetBit)
 
 // unsafePlace returns the memory that the arguments from slot i on name. The next instruction must
 // access it; if that faults, the native method runs into the same fault and throws.
-func (c *Compiler) unsafePlace(i int) Operand {
+func (c *Compiler) unsafePlace(i int, kind classfile.Kind) Operand {
 	const address = masm.AddressTemp
 	absolute := c.NewLabel()
 	c.move(RDX, i+unsafeOffset, S64)
@@ -59,6 +60,10 @@ func (c *Compiler) unsafePlace(i int) Operand {
 		c.Jump(Sign, c.exit())
 	}
 	c.Lea(S64, address, c.Field(RCX, 0))
+	if kind == classfile.Reference {
+		c.TestHeader(At(address, 0), heap.ContainerBit)
+		c.Jump(NotEqual, c.exit())
+	}
 	c.Op(Add, S64, RDX, R(address))
 	c.Bind(absolute)
 	c.mayFault()
@@ -84,7 +89,7 @@ func (c *Compiler) unsafeMark(kind classfile.Kind) {
 func (c *Compiler) unsafeGet(m *class.Method) {
 	i := c.receiver(m)
 	dst := c.destination(i, m.Result, NoReg)
-	if place := c.unsafePlace(i); m.Result == classfile.Boolean {
+	if place := c.unsafePlace(i, m.Result); m.Result == classfile.Boolean {
 		c.OpImm(Cmp, S8, place, 0)
 		c.replaceByFlag(unsafeValue, NotEqual, Reg(dst.Bits))
 	} else {
@@ -94,7 +99,7 @@ func (c *Compiler) unsafeGet(m *class.Method) {
 
 func (c *Compiler) unsafePut(m *class.Method, kind classfile.Kind, volatile bool) {
 	v := c.valueFor(kind)
-	c.store(c.SizeOf(kind), c.unsafePlace(c.receiver(m)), v)
+	c.store(c.SizeOf(kind), c.unsafePlace(c.receiver(m), kind), v)
 	if v.Place != compiled.Constant {
 		c.unsafeMark(kind)
 	}
@@ -105,8 +110,11 @@ func (c *Compiler) unsafeCompareAndSwap(m *class.Method, kind classfile.Kind) {
 	i, size := c.receiver(m), c.sizeOf(kind)
 	c.claimRAX()
 	replacement := c.load(c.top(kind.Slots()), kind)
+	if kind == classfile.Reference {
+		c.leaveIfValue(i + unsafeValue) // any buffer of it would do
+	}
 	c.move(RAX, i+unsafeValue, size)
-	place := c.unsafePlace(i)
+	place := c.unsafePlace(i, kind)
 	c.Lock()
 	c.Cmpxchg(size, place, replacement)
 	c.stored(int(m.ArgSlots), false)
@@ -121,7 +129,7 @@ func (c *Compiler) unsafeCompareAndSwap(m *class.Method, kind classfile.Kind) {
 func (c *Compiler) unsafeSwap(m *class.Method, add bool) {
 	i, size, r := c.receiver(m), c.sizeOf(m.Result), c.alloc()
 	c.move(r, i+unsafeValue, size)
-	if place := c.unsafePlace(i); add {
+	if place := c.unsafePlace(i, m.Result); add {
 		c.Lock()
 		c.Xadd(size, place, r)
 	} else {

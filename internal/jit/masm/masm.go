@@ -85,6 +85,7 @@ type Stubs struct {
 	Enter, ReturnToGo, Interpret, Decline, Leave, Fault Near
 	Throw                                               Near
 	Lookup, Subtype, StoreCheck, CacheMiss, LockIsHeld  Near
+	Same                                                Near
 }
 
 // Emitter emits code for one VM.

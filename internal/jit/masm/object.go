@@ -173,6 +173,8 @@ const (
 func (a *Emitter) MonitorEnter(object Reg, slow Label) {
 	a.TestRef(object)
 	a.Jump(a.NotObject(), slow)
+	a.TestHeader(a.Field(object, 0), heap.ValueBit)
+	a.Jump(NotEqual, slow)
 	a.Mov(S64, RDX, LockTop.Operand())
 	a.Op(Cmp, S64, RDX, LockEnd.Operand())
 	a.Jump(AboveEqual, slow)

@@ -80,6 +80,12 @@ func (n *native) needArray(index Reg) {
 	n.Jump(NotEqual, n.slow)
 }
 
+// needPlain leaves the containers in an instance of a class to Go.
+func (n *native) needPlain(index Reg) {
+	n.TestImm(S32, R(index), int32(heap.ContainerBit))
+	n.Jump(NotEqual, n.slow)
+}
+
 func length(address Reg) Operand { return At(address, int32(heap.LengthOffset)) }
 
 func (n *native) arrayLength() {
@@ -94,7 +100,7 @@ func (n *native) identityHash() {
 	const object, multiplier = RSI, RDI
 	asked, array, mix := n.NewLabel(), n.NewLabel(), uint64(gc.HashMultiplier)
 	n.MovImm(multiplier, int64(mix))
-	n.Mov(S64, RAX, n.argument(0))
+	n.Mov(S64, RAX, n.argument(0)) // a value is never marked as asked
 	n.TestRef(RAX)
 	n.ColdIf(n.NotObject(), func() {
 		n.Imul(S64, RAX, R(multiplier))
@@ -114,6 +120,7 @@ func (n *native) identityHash() {
 	n.done()
 
 	n.Bind(array)
+	n.needPlain(RDX)
 	n.arrayBytes(RAX, length(object), RDX, 4)
 	n.Jump(Always, stored)
 
@@ -148,6 +155,7 @@ func (n *native) newArray() {
 	n.Mov(S32, index, masm.Record(RDX, masm.RecordArray))
 	n.Test(S32, index, R(index))
 	n.Jump(Equal, n.slow)
+	n.needPlain(index)
 	n.Mov(S32, count, n.argument(1))
 	n.arrayBytes(RDX, R(count), index, n.Heap.Alignment)
 	n.Mov(S64, RCX, R(RDX))
@@ -167,6 +175,7 @@ func (n *native) clone() {
 	n.TestImm(S8, masm.Record(index, masm.RecordTraits), int32(class.PlainlyCloneable))
 	n.Jump(NotEqual, sized)
 	n.needArray(index)
+	n.needPlain(index)
 	n.arrayBytes(RDX, length(RSI), index, n.Heap.Alignment)
 	n.Bind(sized)
 	n.Mov(S64, RCX, R(RDX))
@@ -188,6 +197,8 @@ func (n *native) arrayCopy() {
 	n.object(from, RDX, 0)
 	n.object(to, toClass, 2)
 	n.needArray(toClass)
+	n.needPlain(RDX)
+	n.needPlain(toClass)
 	n.Op(Cmp, S32, RDX, R(toClass))
 	n.ColdIf(NotEqual, func() {
 		n.Mov(S32, RCX, R(toClass))

@@ -5,7 +5,6 @@ import (
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/mem"
-	"github.com/tare-vm/tare/internal/ref"
 )
 
 func arraycopy(e *java.Env, a java.Args) java.Value {
@@ -30,16 +29,21 @@ func arraycopy(e *java.Env, a java.Args) java.Value {
 	case n == 0:
 	case sourceClass.Component.IsPrimitive():
 		mem.Move(writing, reading, n<<shift)
-	case sourceClass.IsSubtypeOf(targetClass):
+	case sourceClass == targetClass && sourceClass.Elements != nil && sourceClass.Elements.IsFlat():
+		e.CopyFlat(java.Variable{Holder: target, Container: targetClass.Elements, Index: uint32(to)},
+			java.Variable{Holder: source, Container: sourceClass.Elements, Index: uint32(from)}, uint32(n))
+	case sourceClass == targetClass || sourceClass.Elements == nil && targetClass.Elements == nil && sourceClass.IsSubtypeOf(targetClass):
 		mem.MoveWords(writing, reading, n<<shift)
 		e.Heap.DirtyRange(writing, n<<shift)
 	default:
-		for i := range mem.Addr(n) {
-			element := e.Heap.Load(reading + i<<shift)
-			if element != ref.Null && !e.Classes.ClassOf(element).IsSubtypeOf(targetClass.Component) {
+		for i := range n {
+			mark := e.Mark()
+			element := e.Element(source, from+i)
+			if !element.IsNull() && !e.InstanceOf(element, targetClass.Component) {
 				throwElementMismatch(e, sourceClass.Component, targetClass.Component)
 			}
-			e.Heap.StoreRef(writing+i<<shift, element)
+			e.SetElement(target, to+i, element)
+			e.Release(mark)
 		}
 	}
 	return java.Void

@@ -7,7 +7,6 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/java"
-	"github.com/tare-vm/tare/internal/mem"
 )
 
 func arrayNatives() java.Methods {
@@ -18,7 +17,7 @@ func arrayNatives() java.Methods {
 		},
 		"get": func(e *java.Env, a java.Args) java.Value {
 			kind := componentOf(e, a).Kind
-			return boxed(e, kind, e.Load(element(e, a), kind))
+			return boxed(e, kind, e.GetElement(element(e, a)))
 		},
 		"set": func(e *java.Env, a java.Args) java.Value {
 			component := componentOf(e, a)
@@ -26,7 +25,7 @@ func arrayNatives() java.Methods {
 				element(e, a) // a bad index is reported before a bad value
 			}
 			v := assignable(e, a.Object(2), component, "array element type mismatch")
-			e.Store(element(e, a), component.Kind, v)
+			put(e, a, v)
 			return java.Void
 		},
 		"newArray": func(e *java.Env, a java.Args) java.Value {
@@ -42,11 +41,11 @@ func arrayNatives() java.Methods {
 	} {
 		methods["get"+name] = func(e *java.Env, a java.Args) java.Value {
 			stored := primitiveKindOf(e, a)
-			return widen(e, e.Load(element(e, a), stored), stored, kind)
+			return widen(e, e.GetElement(element(e, a)), stored, kind)
 		}
 		methods["set"+name] = func(e *java.Env, a java.Args) java.Value {
 			stored := primitiveKindOf(e, a)
-			e.Store(element(e, a), stored, widen(e, java.Bits(a.Bits(2)), kind, stored))
+			put(e, a, widen(e, java.Bits(a.Bits(2)), kind, stored))
 			return java.Void
 		}
 	}
@@ -70,13 +69,18 @@ func primitiveKindOf(e *java.Env, a java.Args) classfile.Kind {
 	return component.Kind
 }
 
-// element returns the address of the element that the first two arguments name.
-func element(e *java.Env, a java.Args) mem.Addr {
+func put(e *java.Env, a java.Args, v java.Value) {
+	array, i := element(e, a)
+	e.PutElement(array, i, v)
+}
+
+// element checks the array and the index that are the first two arguments.
+func element(e *java.Env, a java.Args) (java.Handle, int) {
 	array, i := a.Object(0), int(a.Int(1))
 	if i < 0 || i >= e.Length(array) {
 		e.Throw(java.ArrayIndexOutOfBounds, "")
 	}
-	return e.ElementAddress(array, i)
+	return array, i
 }
 
 func checkLength(e *java.Env, length int32) {

@@ -4,7 +4,9 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
@@ -21,7 +23,39 @@ func locate(e *java.Env, a java.Args, i int) (at mem.Addr, inHeap bool) {
 	case e.Heap.IsImmediate(base):
 		e.Throw(java.UnsupportedOperation, "a boxed value cannot be changed; -XX:-UseFixnums makes every box an object")
 	}
+	if f := containerField(e, a.Object(i), offset); f != nil {
+		offset = mem.Addr(f.Offset)
+	}
 	return e.Heap.Decode(base) + offset, true
+}
+
+func hasContainers(e *java.Env, base java.Handle) bool {
+	return e.Heap.IsObject(base.Ref()) && heap.HeaderAt(e.Address(base))&heap.ContainerBit != 0
+}
+
+func containerField(e *java.Env, base java.Handle, offset mem.Addr) *class.Field {
+	if hasContainers(e, base) {
+		if fields, i := e.ClassOf(base).Containers, offset^java.ContainerOffsetBit; i < mem.Addr(len(fields)) {
+			return fields[i]
+		}
+	}
+	return nil
+}
+
+// variable returns the container at the location in arguments 1 and 2, if there is one. The library
+// works out the offsets in a flat array as if it held references.
+func variable(e *java.Env, a java.Args, kind classfile.Kind, ordered bool) java.Variable {
+	v := java.Variable{Holder: a.Object(1), Ordered: ordered}
+	if kind != classfile.Reference || !hasContainers(e, v.Holder) {
+		return v
+	}
+	if f := containerField(e, v.Holder, a.Addr(2)); f != nil {
+		v.Container = f.Container
+	} else if e.ClassOf(v.Holder).IsArray() {
+		i := (a.Long(2) - int64(heap.ElementsOffset)) / int64(e.Heap.Size())
+		v.Container, v.Index = e.CheckIndex(v.Holder, int(i)).Elements, uint32(i)
+	}
+	return v
 }
 
 // locateForReading is locate, but first turns an immediate into an object.
@@ -31,10 +65,7 @@ func locateForReading(e *java.Env, a java.Args, i int) mem.Addr {
 		at, _ := locate(e, a, i)
 		return at
 	}
-	_, value := e.Unbox(base)
-	box := e.Allocate(e.ClassOf(base))
-	e.Set(box, "value", value)
-	return e.Address(box) + a.Addr(i+1)
+	return e.Address(e.Materialize(base)) + a.Addr(i+1)
 }
 
 // guarded turns a bus error, which a mapped file gives once it is cut short, into InternalError.
@@ -60,9 +91,8 @@ func accessors() java.Methods {
 	methods := java.Methods{"fullFence": fence, "loadFence": fence, "storeFence": fence}
 	for _, kind := range []classfile.Kind("ZBCSIJFDL") {
 		name := strings.ToUpper(kind.String()[:1]) + kind.String()[1:]
-		get, put := getter(kind), putter(kind)
-		methods["get"+name], methods["get"+name+"Volatile"] = guarded(get), guarded(fenced(get))
-		methods["put"+name], methods["put"+name+"Volatile"] = guarded(put), guarded(fenced(put))
+		methods["get"+name], methods["get"+name+"Volatile"] = guarded(getter(kind, false)), guarded(fenced(getter(kind, true)))
+		methods["put"+name], methods["put"+name+"Volatile"] = guarded(putter(kind, false)), guarded(fenced(putter(kind, true)))
 		if kind == classfile.Int || kind == classfile.Long || kind == classfile.Reference {
 			methods["compareAndSet"+name] = guarded(func(e *java.Env, a java.Args) java.Value {
 				_, swapped := compareAndExchange(e, a, kind)
@@ -86,8 +116,11 @@ func fenced(access java.Native) java.Native {
 	}
 }
 
-func getter(kind classfile.Kind) java.Native {
+func getter(kind classfile.Kind, ordered bool) java.Native {
 	return func(e *java.Env, a java.Args) java.Value {
+		if v := variable(e, a, kind, ordered); v.Container != nil && v.IsFlat() {
+			return e.Read(v).Value()
+		}
 		v := e.Load(locateForReading(e, a, 1), kind)
 		if kind == classfile.Boolean {
 			return java.Bool(v.Bool())
@@ -96,8 +129,14 @@ func getter(kind classfile.Kind) java.Native {
 	}
 }
 
-func putter(kind classfile.Kind) java.Native {
+func putter(kind classfile.Kind, ordered bool) java.Native {
 	return func(e *java.Env, a java.Args) java.Value {
+		if v := variable(e, a, kind, ordered); v.Container != nil && v.IsFlat() {
+			e.Write(v, a.Object(3))
+			return java.Void
+		} else if v.Container != nil {
+			e.Admit(v.Container, a.Object(3))
+		}
 		switch at, inHeap := locate(e, a, 1); {
 		case kind != classfile.Reference:
 			java.StorePrimitive(at, kind, a.Bits(3))
@@ -111,11 +150,23 @@ func putter(kind classfile.Kind) java.Native {
 }
 
 func compareAndExchange(e *java.Env, a java.Args, kind classfile.Kind) (witness uint64, swapped bool) {
+	if v := variable(e, a, kind, true); v.Container != nil && v.IsFlat() {
+		found, swapped := e.CompareAndExchange(v, a.Object(3), a.Object(4))
+		return uint64(found.Ref()), swapped
+	} else if v.Container != nil {
+		e.Admit(v.Container, a.Object(4))
+	}
 	at, inHeap := locate(e, a, 1)
-	if e.Classes.SizeOf(kind) == 4 {
-		witness, swapped = exchange(mem.At[atomic.Uint32](at), uint32(a.Bits(3)), uint32(a.Bits(4)))
-	} else {
-		witness, swapped = exchange(mem.At[atomic.Uint64](at), a.Bits(3), a.Bits(4))
+	// Another buffer of the expected value counts as that value.
+	for expected := a.Bits(3); ; expected = witness {
+		if e.Classes.SizeOf(kind) == 4 {
+			witness, swapped = exchange(mem.At[atomic.Uint32](at), uint32(expected), uint32(a.Bits(4)))
+		} else {
+			witness, swapped = exchange(mem.At[atomic.Uint64](at), expected, a.Bits(4))
+		}
+		if swapped || kind != classfile.Reference || !e.Same(ref.Ref(witness), a.Object(3).Ref()) {
+			break
+		}
 	}
 	if swapped && inHeap && kind == classfile.Reference {
 		e.Heap.Dirty(at)

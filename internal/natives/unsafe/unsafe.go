@@ -73,8 +73,7 @@ func allocateInstance(e *java.Env, a java.Args) java.Value {
 }
 
 func fieldOffset(e *java.Env, a java.Args) java.Value {
-	holder := e.Reflected(e.Get(a.Object(1), "clazz").Object())
-	return java.Long(java.UnsafeOffset(&holder.Fields[e.Get(a.Object(1), "slot").Int()]))
+	return java.Long(java.UnsafeOffset(e.ReflectedField(a.Object(1))))
 }
 
 func namedFieldOffset(e *java.Env, a java.Args) java.Value {

@@ -1,0 +1,235 @@
+package class
+
+import (
+	"slices"
+
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/container"
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/layout"
+)
+
+// Container is a field, or the elements of an array class, that is flat or refuses some references.
+type Container struct {
+	*container.Container
+	// Class is the value class that a flat container holds.
+	Class *Class
+	// Reader and Writer are the distances from the class space to the compiler's code, or 0.
+	Reader, Writer int32
+}
+
+// loadValueTypes loads the value classes of the instance fields, which their layout depends on.
+// A class that fails to load stays a reference, and fails again where it is used.
+func (c *Class) loadValueTypes(h Host, d Definition) {
+	r := c.registry
+	if d.Trusted && !r.Preview && len(r.Values.Named)+len(r.Values.Loose) == 0 {
+		return
+	}
+	for _, f := range c.File.Fields {
+		descriptor := c.File.UTF8(f.Descriptor)
+		if descriptor[0] != 'L' {
+			continue
+		}
+		name := descriptor[1 : len(descriptor)-1]
+		t := c.Loader.Loaded(name)
+		if t == nil && !f.Flags.Has(classfile.Static) && !isBeingDefined(h, c.Loader, name) && (r.mayBeValue(name) || c.File.IsLoadable(descriptor) ||
+			!d.Trusted && (c.File.HasAnnotation(f.Attributes, restrictedAnnotation) || r.Values.IsAnnotated(c.File, d.Source, name))) {
+			t, _ = c.Loader.Find(h, name)
+		}
+		if t != nil && t.Value != nil {
+			c.valueTypes = append(c.valueTypes, t)
+		}
+	}
+}
+
+func isBeingDefined(h Host, l *Loader, name string) bool {
+	return slices.ContainsFunc(*h.Defining(), func(c *Class) bool { return c.Loader == l && c.Name == name })
+}
+
+// ValueTypeOf returns the value class of a field of c, if that was known when c was laid out.
+func (c *Class) ValueTypeOf(f *Field) *Class {
+	for _, t := range c.valueTypes {
+		if len(f.Descriptor) == len(t.Name)+2 && f.Descriptor[0] == 'L' && f.Descriptor[1:len(f.Descriptor)-1] == t.Name {
+			return t
+		}
+	}
+	return nil
+}
+
+// request describes a field to the layout.
+func (c *Class) request(f *Field) container.Field {
+	r := c.registry
+	field := container.Field{Leaf: container.Leaf{Name: f.Name, Size: r.SizeOf(f.Kind), Ref: f.Kind == classfile.Reference}}
+	switch {
+	case f.Kind == classfile.Boolean:
+		field.Taken = 2
+		return field
+	case !field.Ref:
+		return field
+	case f.Name == "referent" && c.Name == "java/lang/ref/Reference":
+		field.Flags = container.IdentityOnly
+	case !c.Loader.Privileged && c.File.HasAnnotation(f.Attributes, restrictedAnnotation):
+		field.Flags = container.NullRestricted
+	}
+	field.Taken = 1
+	t := c.ValueTypeOf(f)
+	if t == nil {
+		return field
+	}
+	field.Value, field.InValue, field.Unguarded = c.excluding(t.Value, f), c.IsValue, c.shapeKind() != heap.Instance
+	if f.Flags.Has(classfile.Volatile) {
+		field.Flags |= container.Volatile
+	} else if f.Flags.Has(classfile.Final) {
+		field.Flags |= container.Final
+	}
+	// Deserialization makes objects without their constructors.
+	serializable := slices.ContainsFunc(c.allInterfaces(nil), func(in *Class) bool { return in.Name == "java/io/Serializable" })
+	field.NeverNull = field.Flags.Has(container.NullRestricted) && (!serializable || c.IsRecord()) && c.assignsFirst(f)
+	switch {
+	case f.Flags.Has(classfile.Static):
+		field.Why = "it is static; an instance field or an array can be flat"
+	case !r.Values.FlattenFields:
+		field.Why = "-XX:-UseFieldFlattening is set"
+	}
+	return field
+}
+
+// layOut places the instance fields of c.
+func (c *Class) layOut() {
+	requests := make([]container.Field, 0, len(c.Fields))
+	for i := range c.Fields {
+		f := &c.Fields[i]
+		if request := c.request(f); !f.Flags.Has(classfile.Static) {
+			requests = append(requests, request)
+		} else if request.Flags.Has(container.NullRestricted) {
+			f.Container = &Container{Container: &container.Container{Format: container.NullRestricted}}
+		}
+	}
+	inherited := container.Holder{Instance: layout.Root()}
+	if c.Super != nil {
+		inherited, c.Containers, c.leaves = c.Super.layout, slices.Clip(c.Super.Containers), slices.Clip(c.Super.leaves)
+	}
+	var placed []container.Placed
+	c.layout, placed = c.registry.Values.Model.Extend(inherited, requests)
+	for i := range c.Fields {
+		f := &c.Fields[i]
+		if f.Flags.Has(classfile.Static) {
+			continue
+		}
+		if c.IsValue {
+			c.leaves = append(c.leaves, placed[0].Leaves(requests[0])...)
+		}
+		c.place(f, placed[0])
+		placed, requests = placed[1:], requests[1:]
+	}
+	if len(c.layout.Guarded) > 0 {
+		c.flat = &layout.Flat{Slots: c.layout.Guarded}
+	}
+}
+
+func (c *Class) place(f *Field, p container.Placed) {
+	if f.Offset = p.Offset; p.Container == nil {
+		return
+	}
+	if !p.Container.IsFlat() {
+		c.notFlat = append(c.notFlat, refusal{f, p.Container.Why})
+	}
+	if p.Container.IsFlat() || p.Container.Has(container.NullRestricted|container.IdentityOnly) {
+		f.Container = &Container{Container: p.Container, Class: c.ValueTypeOf(f)}
+	}
+	if f.Container != nil && !f.Container.Has(container.IdentityOnly) {
+		c.Containers = append(c.Containers, f)
+	}
+}
+
+// compileContainers has the compiler make the code of the flat containers that c adds.
+func (c *Class) compileContainers() {
+	compile := c.registry.Values.Compile
+	if compile == nil {
+		return
+	}
+	for _, f := range c.Containers {
+		if f.Class == c && f.IsFlat() {
+			compile(c, f.Container)
+		}
+	}
+	if c.Elements != nil && c.Elements.IsFlat() {
+		compile(c, c.Elements)
+		c.Record.Reader, c.Record.Writer = c.Elements.Reader, c.Elements.Writer
+	}
+}
+
+type refusal struct {
+	field *Field
+	why   string
+}
+
+// ArrayStyle is a way to hold the elements of an array. All styles of one type share its mirror.
+type ArrayStyle uint8
+
+// The styles. The default is nullable, and tears only if the class allows it.
+const (
+	// Restricted arrays refuse null, and are filled before anything can see them.
+	Restricted ArrayStyle = 1 << iota
+	// Consistent arrays never tear.
+	Consistent
+	// References is an array that is not flat.
+	References
+)
+
+// chooseElements gives an array class its container, if its component is a value class or the style restricts it.
+func (c *Class) chooseElements(style ArrayStyle) {
+	r, component := c.registry, c.Component
+	use, why := container.Use{NeverNull: style&Restricted != 0, Consistent: style&Consistent != 0}, ""
+	switch {
+	case component.Value == nil:
+		why = "its elements are not of a concrete value class"
+	case style&References != 0:
+		why = "it was asked for as an array of references"
+	case !r.Values.FlattenArrays:
+		why = "-XX:-UseArrayFlattening is set"
+	}
+	if use.NeverNull {
+		use.Flags = container.NullRestricted
+	}
+	var elements *container.Container
+	if elements, c.flat = r.Values.Model.NewArray(component.Value, use, why); elements.IsFlat() || use.NeverNull {
+		c.Elements = &Container{Container: elements, Class: component}
+	}
+	if !elements.IsFlat() {
+		c.notFlat = []refusal{{nil, elements.Why}}
+	}
+}
+
+// Canonical returns the class that the mirror of c stands for: c itself, unless it is an array
+// class with a style other than the default.
+func (c *Class) Canonical() *Class {
+	if c.IsArray() {
+		return c.Component.arrayClass.Load()
+	}
+	return c
+}
+
+// StyledArrayClass returns the class of the arrays of c that have a style.
+func (c *Class) StyledArrayClass(style ArrayStyle) (*Class, error) {
+	canonical, err := c.ArrayClass()
+	if style == 0 || err != nil {
+		return canonical, err
+	}
+	r := c.registry
+	a := c.newArrayClass()
+	defer a.announce()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if c.styled[style] == nil {
+		if err := a.buildArray(style); err != nil {
+			return nil, err
+		}
+		a.Record.Supers, a.Record.Depth, a.Record.Mirror = canonical.Record.Supers, canonical.Record.Depth, canonical.Record.Mirror
+		if c.styled == nil {
+			c.styled = map[ArrayStyle]*Class{}
+		}
+		c.styled[style] = a
+	}
+	return c.styled[style], nil
+}

@@ -1,0 +1,146 @@
+package class
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/container"
+)
+
+// The annotations of package tare.lang.
+const (
+	ValueAnnotation      = "Ltare/lang/ValueClass;"
+	looseAnnotation      = "Ltare/lang/LooselyConsistent;"
+	restrictedAnnotation = "Ltare/lang/NullRestricted;"
+	excludesAnnotation   = "Ltare/lang/Excludes;"
+)
+
+// IdentityException is thrown where a value is used as if it had identity.
+const IdentityException = "java/lang/IdentityException"
+
+// ValueConfig says which classes are value classes, and how they are held.
+type ValueConfig struct {
+	// Named and Loose hold internal names, or packages followed by /*.
+	Named, Loose                 []string
+	FlattenFields, FlattenArrays bool
+	Model                        container.Model
+	// IsAnnotated reports whether the class that a holder would find under a name has ValueAnnotation,
+	// without loading it. It may miss some.
+	IsAnnotated func(holder *classfile.File, source, name string) bool
+	// Compile, if set, gives a flat container its Reader and Writer.
+	Compile func(owner *Class, c *Container)
+	// Warn hears of each class that a wildcard matches in vain.
+	Warn func(string)
+	// OnLayout, if set, hears of each class with fields, and of each array class of values.
+	OnLayout func(*Class)
+}
+
+// previewValues lists the classes that JEP 401 makes value classes.
+var previewValues = [...]string{
+	"java/lang/Boolean", "java/lang/Byte", "java/lang/Character", "java/lang/Short", "java/lang/Integer", "java/lang/Long",
+	"java/lang/Float", "java/lang/Double", "java/lang/Number", "java/lang/Record",
+	"java/util/Optional", "java/util/OptionalInt", "java/util/OptionalLong", "java/util/OptionalDouble",
+	"java/time/Duration", "java/time/Instant", "java/time/LocalDate", "java/time/LocalDateTime", "java/time/LocalTime",
+	"java/time/MonthDay", "java/time/OffsetDateTime", "java/time/OffsetTime", "java/time/Period", "java/time/Year",
+	"java/time/YearMonth", "java/time/ZonedDateTime", "java/time/chrono/HijrahDate", "java/time/chrono/JapaneseDate",
+	"java/time/chrono/MinguoDate", "java/time/chrono/ThaiBuddhistDate", "java/time/chrono/ChronoLocalDateImpl",
+}
+
+func isWildcardFor(name string) func(pattern string) bool {
+	return func(pattern string) bool {
+		prefix, isWildcard := strings.CutSuffix(pattern, "*")
+		return isWildcard && strings.HasPrefix(name, prefix) && !strings.Contains(name[len(prefix):], "/")
+	}
+}
+
+func matches(patterns []string, name string) bool {
+	return slices.Contains(patterns, name) || slices.ContainsFunc(patterns, isWildcardFor(name))
+}
+
+// mayBeValue reports whether the flags ask for a class to be a value class.
+func (r *Registry) mayBeValue(name string) bool {
+	return matches(r.Values.Named, name) || matches(r.Values.Loose, name) || r.Preview && slices.Contains(previewValues[:], name)
+}
+
+// classify decides whether c is a value class.
+func (c *Class) classify(trusted bool) error {
+	r := c.registry
+	if c.File.DeclaresValue() {
+		if c.Super.Super != nil && !c.Super.IsValue {
+			return Errorf(IncompatibleClassChangeError, "value class %s cannot inherit from identity class %s", c, c.Super)
+		}
+		c.IsValue = true
+		return nil
+	}
+	annotated := !trusted && c.File.HasAnnotation(c.File.Attributes, ValueAnnotation)
+	if c.Hidden && !annotated || c.Super == nil || !annotated && !r.mayBeValue(c.Name) {
+		return nil
+	}
+	switch reason := c.Disqualification(); {
+	case reason == "":
+		c.IsValue = true
+	case annotated || slices.Contains(r.Values.Named, c.Name) || slices.Contains(r.Values.Loose, c.Name):
+		return Errorf(IncompatibleClassChangeError, "%s cannot be a value class: %s", c, reason)
+	case !c.IsInterface() && !slices.Contains(previewValues[:], c.Name):
+		r.Values.Warn(c.String() + " is not made a value class: " + reason)
+	}
+	return nil
+}
+
+// Disqualification says why a class from an ordinary class file cannot be a value class, or gives "".
+func (c *Class) Disqualification() string {
+	switch {
+	case c.IsInterface():
+		return "it is an interface"
+	case c.Flags.Has(classfile.Enum):
+		return "it is an enum"
+	case !c.Flags.Has(classfile.Final | classfile.Abstract):
+		return "it is not final"
+	}
+	for k := c; k.Super != nil; k = k.Super {
+		for _, f := range k.File.Fields {
+			switch name := k.File.UTF8(f.Name); {
+			case f.Flags.Has(classfile.Static):
+			case !f.Flags.Has(classfile.Final):
+				return "its field " + name + " is not final"
+			case k != c && !k.IsValue:
+				return "it inherits the field " + name + " from " + k.String() + ", which is not an abstract value class"
+			}
+		}
+		if name := k.locker(); name != "" {
+			return "its method " + name + " locks this"
+		}
+		if k != c && !k.Flags.Has(classfile.Abstract) {
+			return "its superclass " + k.String() + " is not abstract"
+		}
+	}
+	return c.leak()
+}
+
+// describeValue sums up the fields of a value class for its containers.
+func (c *Class) describeValue() {
+	r := c.registry
+	loose := matches(r.Values.Loose, c.Name) || c.File.HasAnnotation(c.File.Attributes, looseAnnotation)
+	c.Value = container.NewValue(c.leaves, loose)
+	for i := range c.Fields {
+		if f := &c.Fields[i]; !f.IsStatic() && f.Kind == classfile.Long {
+			c.Value = c.excluding(c.Value, f)
+		}
+	}
+	if !slices.ContainsFunc(c.leaves, func(l container.Leaf) bool { return l.Ref }) {
+		c.Record.Traits |= BitwiseComparable
+	}
+	r.HasValues.Store(1)
+}
+
+// excluding returns v with the restriction that a field of c declares, if v is one 64-bit number.
+func (c *Class) excluding(v *container.Value, f *Field) *container.Value {
+	excluded, found := c.File.AnnotationNumber(f.Attributes, excludesAnnotation)
+	if !found || len(v.Leaves) != 1 || v.Leaves[0].Size != 8 || v.Leaves[0].Ref {
+		return v
+	}
+	restricted := *v
+	restricted.Excludes = &excluded
+	return &restricted
+}

@@ -1,0 +1,110 @@
+package java
+
+import (
+	"hash/crc32"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/container"
+	"github.com/tare-vm/tare/internal/gc"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+// ValueClassOf returns the class of a value, and nil for null and for an object with identity.
+// It takes the quasinulls in a value's leaves too.
+func (r *Runtime) ValueClassOf(object ref.Ref) *class.Class {
+	if object <= ref.MaxQuasinull {
+		return nil
+	}
+	if c := r.Classes.ClassOf(object); c.Value != nil {
+		return c
+	}
+	return nil
+}
+
+func (r *Runtime) leaf(c *class.Class, value ref.Ref, leaf *container.Leaf) uint64 {
+	if r.Heap.IsImmediate(value) {
+		return r.Heap.Value(c.Box, value) & (1<<(8*leaf.Size) - 1)
+	}
+	return mem.Load(r.Heap.Decode(value).Plus(leaf.Offset), leaf.Size)
+}
+
+// sharingThreshold is how many pairs Same compares before it remembers them. Values that share
+// parts would otherwise take exponential time.
+const sharingThreshold = 64
+
+// Same does what if_acmpeq does: values are the same if they are substitutable. It is no safepoint.
+func (r *Runtime) Same(a, b ref.Ref) bool {
+	var room [8][2]ref.Ref
+	var seen map[[2]ref.Ref]bool
+	pending := append(room[:0], [2]ref.Ref{a, b})
+	for count := 0; len(pending) > 0; count++ {
+		pair := pending[len(pending)-1]
+		if pending = pending[:len(pending)-1]; pair[0] == pair[1] || seen[pair] {
+			continue
+		}
+		c := r.ValueClassOf(pair[0])
+		if c == nil || c != r.ValueClassOf(pair[1]) {
+			return false
+		}
+		if count >= sharingThreshold {
+			if seen == nil {
+				seen = map[[2]ref.Ref]bool{}
+			}
+			seen[pair] = true
+		}
+		for i := range c.Value.Leaves {
+			leaf := &c.Value.Leaves[i]
+			if x, y := r.leaf(c, pair[0], leaf), r.leaf(c, pair[1], leaf); x != y && !leaf.Ref {
+				return false
+			} else if x != y {
+				pending = append(pending, [2]ref.Ref{ref.Ref(x), ref.Ref(y)})
+			}
+		}
+	}
+	return true
+}
+
+// maxHashed is how many of the values within a value count towards its hash.
+const maxHashed = 64
+
+// IdentityHash returns what System.identityHashCode does. It is no safepoint.
+func (r *Runtime) IdentityHash(object ref.Ref) int32 {
+	if c := r.ValueClassOf(object); c != nil && !r.Heap.IsImmediate(object) {
+		budget := maxHashed
+		return r.valueHash(c, object, &budget)
+	}
+	return r.plainHash(object)
+}
+
+func (r *Runtime) plainHash(object ref.Ref) int32 {
+	if object <= ref.MaxQuasinull || r.Heap.IsImmediate(object) {
+		return int32(uint64(object) * gc.HashMultiplier >> gc.HashShift)
+	}
+	return r.Collector.IdentityHash(r.Heap.Decode(object))
+}
+
+func (r *Runtime) valueHash(c *class.Class, value ref.Ref, budget *int) int32 {
+	if c.Box != ref.NoBox {
+		if immediate, ok := r.Heap.Immediate(c.Box, r.leaf(c, value, &c.Value.Leaves[0])); ok {
+			return r.plainHash(immediate)
+		}
+	}
+	if *budget--; *budget < 0 {
+		return 0
+	}
+	hash := uint64(crc32.ChecksumIEEE(mem.Bytes(c.Name)))
+	for i := range c.Value.Leaves {
+		leaf := &c.Value.Leaves[i]
+		bits := r.leaf(c, value, leaf)
+		if leaf.Ref {
+			if inner := r.ValueClassOf(ref.Ref(bits)); inner != nil {
+				bits = uint64(r.valueHash(inner, ref.Ref(bits), budget))
+			} else {
+				bits = uint64(r.plainHash(ref.Ref(bits)))
+			}
+		}
+		hash = (hash ^ hash>>32 ^ bits) * gc.HashMultiplier
+	}
+	return max(1, int32((hash^hash>>32)*gc.HashMultiplier>>gc.HashShift))
+}

@@ -1,0 +1,114 @@
+package vm
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"github.com/tare-vm/tare/api"
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/classpath"
+	"github.com/tare-vm/tare/internal/container"
+)
+
+// withBuiltIns puts Tare's own classes behind the boot path.
+func withBuiltIns(boot *classpath.Boot) func(name, module string) ([]byte, string, error) {
+	return func(name, module string) ([]byte, string, error) {
+		data, source, err := boot.Find(name, module)
+		if data == nil && err == nil {
+			return api.Find(name), "built in", nil
+		}
+		return data, source, err
+	}
+}
+
+func (v *VM) valueConfig() class.ValueConfig {
+	o, h := v.runtime.Options, v.runtime.Heap
+	classPath, _ := o.Property("java.class.path")
+	config := class.ValueConfig{
+		FlattenFields: o.FieldFlattening, FlattenArrays: o.ArrayFlattening,
+		Model: container.Model{
+			RefSize: h.Size(), Atomic128: container.HasAtomic128() && h.Alignment >= 16,
+			Prefer: o.ContainerEncoding, Key: cmp.Or(o.ContainerKey, rand.Uint64()),
+		},
+		IsAnnotated: (&peeker{classPath: classPath}).isAnnotated,
+		Warn:        func(text string) { fmt.Fprintln(os.Stderr, "Tare warning:", text) },
+	}
+	for _, name := range o.ValueClasses {
+		config.Named = append(config.Named, class.Slashed(name))
+	}
+	for _, name := range o.LooseValueClasses {
+		config.Loose = append(config.Loose, class.Slashed(name))
+	}
+	if o.PrintFieldLayout {
+		config.OnLayout = func(c *class.Class) {
+			if !c.Loader.Privileged || c.IsValue || c.IsArray() || len(c.Containers) > 0 {
+				fmt.Print(c.DescribeLayout())
+			}
+		}
+	}
+	return config
+}
+
+// peeker looks for the ValueClass annotation in class files that have not been loaded. Loading the
+// type of every field early would be slow, and programs could tell.
+//
+// It always looks beside a holder that came from a folder. Jars cost more to open, so it searches
+// them only once some class has named package tare.lang.
+type peeker struct {
+	classPath string
+
+	mu       sync.Mutex
+	inUse    bool
+	examined *classfile.File
+	paths    map[string]*classpath.Boot
+	answers  map[[2]string]bool
+}
+
+func (p *peeker) isAnnotated(holder *classfile.File, source, name string) bool {
+	location, isFile := strings.CutPrefix(source, "file:")
+	if !isFile || strings.HasPrefix(name, "java/") {
+		return false
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.inUse && holder != p.examined {
+		p.inUse, p.examined = bytes.Contains(holder.Bytes(), []byte("tare/lang/")), holder
+	}
+	if !p.inUse && !strings.HasSuffix(location, "/") {
+		return false
+	}
+	key := [2]string{location, name}
+	if answer, known := p.answers[key]; known {
+		return answer
+	}
+	if p.paths == nil {
+		p.paths, p.answers = map[string]*classpath.Boot{}, map[[2]string]bool{}
+	}
+	if plain, err := url.PathUnescape(location); err == nil {
+		location = plain
+	}
+	data := p.find(name, location)
+	if data == nil && p.inUse {
+		data = p.find(name, p.classPath)
+	}
+	key[1] = strings.Clone(name)
+	p.answers[key] = bytes.Contains(data, []byte(class.ValueAnnotation))
+	p.inUse = p.inUse || p.answers[key]
+	return p.answers[key]
+}
+
+func (p *peeker) find(name, path string) []byte {
+	if p.paths[path] == nil {
+		p.paths[path] = classpath.NewBoot(nil, filepath.SplitList(path), nil)
+	}
+	data, _, _ := p.paths[path].Find(name, "") // the loader reports a damaged file when it gets there
+	return data
+}
