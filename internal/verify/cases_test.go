@@ -39,13 +39,25 @@ func TestCases(t *testing.T) {
 
 func TestCasesAgreeWithHotSpot(t *testing.T) {
 	j := javatest.JDKs(t)[0]
-	var classes []sample
-	for _, c := range allCases() {
-		classes = append(classes, c.sample)
-	}
-	for _, difference := range compare(t, j, newWorld(t, j), classes) {
+	for _, difference := range compare(t, j, newWorld(t, j), samples(allCases())) {
 		t.Error(difference)
 	}
+}
+
+func TestCasesInTheVM(t *testing.T) {
+	j, cases := javatest.JDKs(t)[0], allCases()
+	for i, got := range ask(t, javatest.Tare(t, j), newWorld(t, j), samples(cases)) {
+		if text := got.verdict + ": " + got.message; !strings.HasPrefix(text, cases[i].want) {
+			t.Errorf("%s:\n got %s\nwant %s", cases[i].name, text, cases[i].want)
+		}
+	}
+}
+
+func samples(cases []testCase) (classes []sample) {
+	for _, c := range cases {
+		classes = append(classes, c.sample)
+	}
+	return classes
 }
 
 // FuzzLink checks that no bytes make the checks panic or hang, and that the analyses which trust

@@ -23,7 +23,7 @@ var (
 	mutantSeed = flag.Uint64("mutant-seed", 1, "the seed that chooses them")
 )
 
-// answer is what HotSpot made of a class file.
+// answer is what a VM made of a class file.
 type answer struct {
 	verdict, message string
 	loaded           []string
@@ -33,7 +33,12 @@ func oracleClasses(t testing.TB, j *jdk.JDK) string {
 	return javatest.Compile(t, j, filepath.Join(javatest.Root(t), "internal/verify/testdata/Oracle.java"))
 }
 
-func askHotSpot(t *testing.T, j *jdk.JDK, w *world, classes []sample) (answers []answer) {
+func askHotSpot(t *testing.T, j *jdk.JDK, w *world, classes []sample) []answer {
+	return ask(t, javatest.HotSpot(j, "-XX:TieredStopAtLevel=1"), w, classes)
+}
+
+// ask has a VM link each class.
+func ask(t *testing.T, command javatest.Command, w *world, classes []sample) (answers []answer) {
 	var dependencies []sample
 	for name, data := range w.extra {
 		dependencies = append(dependencies, sample{name, data})
@@ -50,8 +55,8 @@ func askHotSpot(t *testing.T, j *jdk.JDK, w *world, classes []sample) (answers [
 	if err := os.WriteFile(file, input, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	command := javatest.HotSpot(j, "--add-opens=java.base/java.lang.invoke=ALL-UNNAMED", "-XX:TieredStopAtLevel=1", "-Xmx512m",
-		"-cp", oracleClasses(t, j), "Oracle", file)
+	command.Args = append(command.Args, "--add-opens=java.base/java.lang.invoke=ALL-UNNAMED", "-Xmx512m",
+		"-cp", oracleClasses(t, command.JDK), "Oracle", file)
 	command.Timeout = 10 * time.Minute
 	for line := range strings.Lines(command.Output(t)) {
 		parts := strings.Split(line, "\t")

@@ -213,7 +213,8 @@ func (v *verifier) checkSpecialOwner(owner vtype, tag classfile.Tag) {
 	switch {
 	case owner == v.this || v.isDirectSuperclass(owner):
 	case v.inferring:
-		if !v.isSuperclass(owner) {
+		// This class's loader may give a superclass's name to another class.
+		if !v.isSuperclass(owner) || !v.assignable(v.this, owner) {
 			v.fail("Illegal use of nonvirtual function call")
 		}
 	case v.isDirectInterface(owner):

@@ -3,21 +3,25 @@ import java.nio.charset.StandardCharsets;
 
 /** Writes class files that javac would not. */
 final class Assembler {
-    static final int PUBLIC = 1, PRIVATE = 2, STATIC = 8, FINAL = 0x10, INTERFACE = 0x600, ABSTRACT = 0x400;
+    static final int PUBLIC = 1, PRIVATE = 2, PROTECTED = 4, STATIC = 8, FINAL = 0x10, INTERFACE = 0x600, ABSTRACT = 0x400;
     static final int NOP = 0, ACONST_NULL = 1, ICONST_0 = 3, ICONST_1 = 4, BIPUSH = 16, SIPUSH = 17, LDC_W = 19,
             ILOAD = 21, LLOAD = 22, FLOAD = 23, DLOAD = 24, ALOAD = 25, ISTORE = 54, LSTORE = 55, FSTORE = 56,
             DSTORE = 57, ASTORE = 58, BASTORE = 84, POP = 87, POP2 = 88, DUP = 89, DUP_X1 = 90, DUP_X2 = 91, DUP2 = 92,
             DUP2_X1 = 93, DUP2_X2 = 94, SWAP = 95, IADD = 96, IINC = 132, IFEQ = 153, JSR = 168, RET = 169,
             IRETURN = 172, LRETURN = 173, FRETURN = 174, DRETURN = 175, ARETURN = 176, RETURN = 177, GETSTATIC = 178,
             PUTSTATIC = 179, GETFIELD = 180, INVOKEVIRTUAL = 182, INVOKESPECIAL = 183, INVOKESTATIC = 184,
-            INVOKEINTERFACE = 185, NEW = 187, WIDE = 196, GOTO_W = 200, JSR_W = 201;
+            INVOKEINTERFACE = 185, NEW = 187, PUTFIELD = 181, ATHROW = 191, WIDE = 196, GOTO_W = 200, JSR_W = 201;
     private static final int TWO_BYTES = 1 << 16;
 
     private final Buffer pool = new Buffer(), head = new Buffer(), fields = new Buffer(), methods = new Buffer();
+    final String name;
     private final String parent;
-    private int poolCount = 1, fieldCount, methodCount;
+    private final Buffer attributes = new Buffer();
+    private int poolCount = 1, fieldCount, methodCount, attributeCount;
+    private int[] handlers = {};
 
     Assembler(int access, String name, String parent, String... interfaces) {
+        this.name = name;
         this.parent = parent;
         head.words(access, type(name), type(parent), interfaces.length);
         for (String each : interfaces) head.words(type(each));
@@ -54,9 +58,25 @@ final class Assembler {
             if (unit >= TWO_BYTES) body.words(unit);
             else body.write(unit);
         }
-        methods.words(utf8("Code"), 0, 12 + body.size(), 16, 400, 0, body.size());
+        methods.words(utf8("Code"), 0, 12 + body.size() + 2 * handlers.length, 16, 400, 0, body.size());
         methods.writeBytes(body.toByteArray());
-        methods.words(0, 0);
+        methods.words(handlers.length / 4);
+        methods.words(handlers);
+        methods.words(0);
+        return catching();
+    }
+
+    /** Sets the exception table of the next method: rows of start, end, handler and class. */
+    Assembler catching(int... rows) {
+        handlers = rows;
+        return this;
+    }
+
+    /** Adds an attribute, made of two-byte words, to the class. */
+    Assembler attribute(String name, int... words) {
+        attributeCount++;
+        attributes.words(utf8(name), 0, 2 * words.length);
+        attributes.words(words);
         return this;
     }
 
@@ -76,7 +96,8 @@ final class Assembler {
         file.writeBytes(fields.toByteArray());
         file.words(methodCount);
         file.writeBytes(methods.toByteArray());
-        file.words(0);
+        file.words(attributeCount);
+        file.writeBytes(attributes.toByteArray());
         return file.toByteArray();
     }
 
