@@ -97,6 +97,28 @@ func (c *Class) constrainOverrides() error {
 			}
 		}
 	}
+	return c.constrainImplementations()
+}
+
+// constrainImplementations makes c agree with the loaders of its interfaces (JVMS 5.4.2). Select does
+// the same before any call, which covers the common cases that are left out here to save time.
+func (c *Class) constrainImplementations() error {
+	if c.Loader.IsBoot() || c.IsInterface() {
+		return nil
+	}
+	for _, in := range c.allInterfaces(nil) {
+		if in.Loader == c.Loader || in.Loader.IsBoot() {
+			continue
+		}
+		for i := range in.Methods {
+			m := &in.Methods[i]
+			if selected, err := c.selectInterfaceMethod(m); err == nil {
+				if err := c.registry.constrain(m.Descriptor, selected.Class.Loader, in.Loader, selected); err != nil {
+					return err
+				}
+			}
+		}
+	}
 	return nil
 }
 

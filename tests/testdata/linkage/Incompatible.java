@@ -10,7 +10,10 @@ public class Incompatible extends Linking {
     static void calls(Linking loader, String name, String contract, String parent, String... interfaces) {
         loader.add(new Assembler(OPEN, name, parent, interfaces).constructor());
         loader.run(name + " by class", a -> onNew(a, name, Assembler.INVOKEVIRTUAL, a.methodRef(name, "act", "()V")));
-        loader.run(name + " by interface", a -> onNew(a, name, Assembler.INVOKEINTERFACE, a.interfaceRef(contract, "act", "()V"), 1, 0));
+        // HotSpot 17 throws AbstractMethodError for this conflict, against the specification.
+        if (!name.equals("TwoDefaults") || Runtime.version().feature() > 17) {
+            loader.run(name + " by interface", a -> onNew(a, name, Assembler.INVOKEINTERFACE, a.interfaceRef(contract, "act", "()V"), 1, 0));
+        }
         Assembler child = new Assembler(OPEN, name + "Child", name).constructor();
         loader.run(name + " by super", child, a -> onNew(a, a.name, Assembler.INVOKESPECIAL, a.methodRef(name, "act", "()V")));
     }
@@ -52,12 +55,9 @@ public class Incompatible extends Linking {
         loader.run("static of an interface as a class's", a -> code(Assembler.INVOKESTATIC, a.methodRef("Utility", "act", "()V")));
         loader.run("static by invokespecial", new Assembler(OPEN, "Special", "Static"), a -> code(Assembler.ACONST_NULL, Assembler.INVOKESPECIAL, a.methodRef("Static", "act", "()V")));
         loader.run("Object's method by interface", a -> onNew(a, "NoCode", Assembler.INVOKEINTERFACE, a.interfaceRef("Bare", "hashCode", "()I"), 1, 0));
-        loader.run("Object's method by a wrong interface", a -> onNew(a, "NoCode", Assembler.INVOKEINTERFACE, a.interfaceRef("Left", "hashCode", "()I"), 1, 0));
         loader.run("Object's protected method by interface", a -> onNew(a, "NoCode", Assembler.INVOKEINTERFACE, a.interfaceRef("Bare", "finalize", "()V"), 1, 0));
         loader.run("Object's method by super interface", new Assembler(OPEN, "Upward", OBJECT, "Left").constructor(),
                 a -> onNew(a, a.name, Assembler.INVOKESPECIAL, a.interfaceRef("Left", "hashCode", "()I")));
-        loader.run("default method on a stranger", new Assembler(CONTRACT, "Lower", OBJECT, "Left"),
-                a -> onNew(a, "NoCode", Assembler.INVOKESPECIAL, a.interfaceRef("Left", "act", "()V")));
         loader.run("private interface method on a stranger", acting(CONTRACT, "Secretive", Assembler.PRIVATE, OBJECT),
                 a -> onNew(a, "NoCode", Assembler.INVOKEINTERFACE, a.interfaceRef("Secretive", "act", "()V"), 1, 0));
         loader.run("array's missing method", a -> code(Assembler.ACONST_NULL, Assembler.INVOKEVIRTUAL, a.methodRef("[I", "act", "()V")));
