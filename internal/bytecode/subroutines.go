@@ -168,11 +168,11 @@ func (in *inliner) follow(i int) {
 		return in.reach(pc, depth, addresses)
 	}
 	c.next = -1
-	switch op, local := LocalOperand(code, c.pc); {
-	case op == Jsr || op == JsrW:
+	switch op, local := LocalOperand(code, c.pc); op {
+	case Jsr, JsrW:
 		addresses = append(addresses, address{int32(int(in.code.MaxLocals) + depth - 1), int32(c.pc)})
 		c.next = goOn(SubroutineAt(code, c.pc))
-	case op == Ret:
+	case Ret:
 		var jsr int
 		jsr, addresses = in.unwind(c.pc, local, addresses)
 		c.targets = []int{goOn(in.after(jsr))}
