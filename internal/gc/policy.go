@@ -27,9 +27,6 @@ const (
 	// eagerCollections is how many promote every survivor at once, after survivors have all lived on.
 	eagerCollections = 4
 
-	// typicalFullCost serves until a full collection has been timed.
-	typicalFullCost = 1e-9
-
 	// A heap is thrashing when this many full collections in a row have each left less than
 	// 1/thrashingDivisor of it free, and together have taken thrashingShare of the time.
 	thrashingCount   = 4
@@ -67,7 +64,7 @@ type policy struct {
 
 func (p *policy) init(initial, limit mem.Addr) {
 	now := time.Now()
-	*p = policy{initial: initial, max: limit, spare: 1, tenureAge: maxAge, lastEnd: now, lastFullEnd: now, longLived: 1, fullCost: typicalFullCost}
+	*p = policy{initial: initial, max: limit, spare: 1, tenureAge: maxAge, lastEnd: now, lastFullEnd: now, longLived: 1}
 	p.eden = p.leastEden()
 }
 
@@ -94,8 +91,8 @@ func (c *Collector) wantsFull(size mem.Addr) bool {
 	if size < largeSize {
 		size = 0
 	}
-	if p.promoted+size >= p.headroom() {
-		return true
+	if due := p.promoted+size >= p.headroom(); due || p.fullCost == 0 {
+		return due
 	}
 	share := p.fullCost * float64(p.occupied) / time.Since(p.lastFullEnd).Seconds()
 	garbage := float64(grown) * (1 - trust*p.longLived)
@@ -107,6 +104,9 @@ func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) 
 	share := pause.Seconds() / now.Sub(p.lastEnd).Seconds()
 	p.lastEnd, p.occupied, p.promoted = now, occupied, s.promoted
 	copied := p.chooseTenureAge(s)
+	if p.afterLastFull == 0 && copied > mem.MiB/4 { // until one is timed: it reads twice what this read once
+		p.fullCost = 2 * pause.Seconds() / float64(copied)
+	}
 	// No size of eden saves the copying of objects that live on.
 	share *= 1 - trust*p.longLived*min(1, 2*float64(s.promoted)/float64(copied))
 	p.youngShare = (p.youngShare + share*float64(p.eden)) / 2
