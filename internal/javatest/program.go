@@ -26,7 +26,8 @@ type Program struct {
 
 	flags, tareFlags, args []string
 	executions, references []Mode
-	core, tareOnly         bool
+	variants               [][]string // more flags for Tare, each for one more run
+	core, tareOnly, api    bool
 	expected               Result // Stdout counts only if tareOnly
 	timeout                time.Duration
 }
@@ -46,6 +47,9 @@ func Programs(t testing.TB, dir string) []*Program {
 		if p, err := parseProgram(path, string(text)); err != nil {
 			t.Errorf("%s: %v", path, err)
 		} else {
+			if p.api {
+				p.Unit.Flags = append(p.Unit.Flags, "-cp", APIJar(t))
+			}
 			programs = append(programs, p)
 		}
 	}
@@ -98,6 +102,10 @@ func (p *Program) setOption(name, value string) (err error) {
 		p.args = append(p.args, words...)
 	case "tare-only":
 		p.tareOnly = true
+	case "variant":
+		p.variants = append(p.variants, words)
+	case "api":
+		p.api = true
 	case "core":
 		p.core = true
 	case "modes":
@@ -140,12 +148,17 @@ func (p *Program) Check(t testing.TB, j *jdk.JDK, classes string, cell Cell) {
 	if !p.tareOnly {
 		want = p.onHotSpot(t, j, classes)
 	}
-	command := Tare(t, j, slices.Concat(cell.Execution.Flags, cell.References.Flags, p.flags, p.tareFlags, p.main(classes))...)
-	command.Timeout = p.timeout
-	if diff := Diff(want, command.Run(t)); diff != "" {
-		t.Errorf("%s\n%s", command, diff)
+	for _, variant := range append([][]string{nil}, p.variants...) {
+		command := Tare(t, j, slices.Concat(cell.Execution.Flags, cell.References.Flags, p.flags, p.tareFlags, variant, p.main(classes))...)
+		command.Timeout = p.timeout
+		if diff := Diff(want, command.Run(t)); diff != "" {
+			t.Errorf("%s\n%s", command, diff)
+		}
 	}
 }
+
+// APIJar returns the path of the jar with package tare.lang.
+func APIJar(t testing.TB) string { return filepath.Join(Root(t), "api", "tare-lang.jar") }
 
 func (p *Program) main(classes string) []string {
 	return append([]string{"-cp", classes, filepath.Base(p.Name)}, p.args...)
@@ -153,6 +166,9 @@ func (p *Program) main(classes string) []string {
 
 func (p *Program) onHotSpot(t testing.TB, j *jdk.JDK, classes string) Result {
 	t.Helper()
+	if p.api {
+		classes += ":" + APIJar(t)
+	}
 	// By default HotSpot's optimizing compiler drops the messages and traces of frequent exceptions.
 	command := HotSpot(j, slices.Concat([]string{"-XX:-OmitStackTraceInFastThrow"}, p.flags, p.main(classes))...)
 	command.Timeout = p.timeout

@@ -1,0 +1,98 @@
+package tests
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/tare-vm/tare/internal/container"
+	"github.com/tare-vm/tare/internal/javatest"
+)
+
+// valueProgram writes a program with random nested value classes in random containers. It keeps a
+// description of what it stores, and counts the containers that read back something else.
+func valueProgram(r *rand.Rand, classes int) string {
+	type javaType struct{ name, make string }
+	types := []javaType{
+		{"boolean", "r.nextBoolean()"}, {"byte", "(byte) r.nextInt()"}, {"char", "(char) ('a' + r.nextInt(26))"}, {"short", "(short) r.nextInt()"},
+		{"int", "r.nextInt(-1, 2)"}, {"float", "(float) r.nextDouble()"}, {"long", "r.nextBoolean() ? r.nextLong() : r.nextInt(3)"},
+		{"double", "r.nextDouble()"}, {"String", `r.nextBoolean() ? null : "s" + r.nextInt(9)`}, {"Object", "r.nextBoolean() ? null : r.nextInt()"},
+	}
+	var declarations, holder, stores strings.Builder
+	for i := range classes {
+		name := fmt.Sprint("V", i)
+		var components, makers []string
+		for j := range r.IntN(5) {
+			t := types[max(r.IntN(len(types)), r.IntN(len(types)))]
+			if strings.HasPrefix(t.name, "V") && r.IntN(3) == 0 {
+				t = javaType{"@NullRestricted " + t.name, "some" + t.name + "()"}
+			}
+			components, makers = append(components, fmt.Sprint(t.name, " f", j)), append(makers, t.make)
+		}
+		loose := []string{"", "@LooselyConsistent"}[r.IntN(2)]
+		fmt.Fprintf(&declarations, "@ValueClass %s record %s(%s) {}\n", loose, name, strings.Join(components, ", "))
+		fmt.Fprintf(&declarations, "static %s some%[1]s() { return new %[1]s(%s); }\n", name, strings.Join(makers, ", "))
+		maybe := "(r.nextInt(3) == 0 ? null : some" + name + "())"
+		types = append(types, javaType{name, maybe})
+
+		modifier := []string{"", "volatile", "final", "@NullRestricted"}[r.IntN(4)]
+		array := []string{"new %s[37]", "Values.newNullableAtomicArray(%s.class, 37)", "Values.newNullRestrictedNonAtomicArray(%s.class, 37, some%[1]s())"}[r.IntN(3)]
+		fmt.Fprintf(&holder, "%s %s v%d = some%[2]s(); final %[2]s[] a%[3]d = %s;\n", modifier, name, i, fmt.Sprintf(array, name))
+		fmt.Fprintf(&stores, "{ %s v = %s; int i = r.nextInt(37); verify(%d, v%[3]d); verify(%d + i, a%[3]d[i]);\n", name, maybe, i, 100*(i+1))
+		if modifier != "final" {
+			fmt.Fprintf(&stores, "if (v != null || %t) { v%d = v; note(%[2]d, v); if (v%[2]d != v) wrong++; }\n", modifier != "@NullRestricted", i)
+		}
+		fmt.Fprintf(&stores, "if (v != null || !Values.isNullRestricted(a%d)) { a%[1]d[i] = v; note(%d + i, v); if (a%[1]d.clone()[i] != v) wrong++; } }\n", i, 100*(i+1))
+	}
+	return fmt.Sprintf(`import java.util.*; import tare.lang.*;
+public class RandomValues {
+static final SplittableRandom r = new SplittableRandom(1);
+static int wrong, verified;
+%s
+static final class Holder {
+%s
+final Map<Integer, String> written = new HashMap<>();
+void note(int key, Object v) { written.put(key, describe(v)); }
+void verify(int key, Object v) { String want = written.get(key); if (want != null) { verified++; if (!want.equals(describe(v))) wrong++; } }
+void turn() {
+%s} }
+static String describe(Object v) { return String.valueOf(v); }
+public static void main(String[] args) {
+Holder h = new Holder();
+for (int i = 0; i < 120; i++) { h.turn(); if (i %% 30 == 0) System.gc(); }
+System.out.println(wrong + " wrong, " + (verified > 1000));
+} }`, &declarations, &holder, &stores)
+}
+
+func TestRandomValuesReadBack(t *testing.T) {
+	j := javatest.JDKs(t)[0]
+	compiler := javatest.NewCompiler(j)
+	var units []javatest.Unit
+	encodings := append(container.Encodings(), container.Default)
+	for seed := range encodings {
+		source := filepath.Join(t.TempDir(), "RandomValues.java")
+		if err := os.WriteFile(source, []byte(valueProgram(rand.New(rand.NewPCG(uint64(seed), 0)), 14)), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		units = append(units, javatest.Unit{Flags: []string{"-cp", javatest.APIJar(t)}, Sources: []string{source}})
+		compiler.Announce(units[seed])
+	}
+	for seed, encoding := range encodings {
+		classes := compiler.Classes(t, units[seed])
+		for _, flags := range [][]string{{"-XX:+VerifyHeap"}, {"-XX:+StressGC", "-XX:-UseCompressedOops"}} {
+			if flags = append(flags, "-XX:ContainerKey=1"); encoding != container.Default {
+				flags = append(flags, "-XX:ContainerEncoding="+string(encoding))
+			}
+			t.Run(string(encoding)+flags[0], func(t *testing.T) {
+				t.Parallel()
+				command := javatest.Tare(t, j, append(flags, "-cp", classes, "RandomValues")...)
+				if diff := javatest.Diff(javatest.Result{Stdout: "0 wrong, true\n"}, command.Run(t)); diff != "" {
+					t.Errorf("%s\n%s", command, diff)
+				}
+			})
+		}
+	}
+}
