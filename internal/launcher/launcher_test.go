@@ -71,6 +71,8 @@ var scenarios = []scenario{
 	{name: "show version", line: "--show-version Show x", stdout: "openjdk …\n<x>\n"},
 	{name: "full version", line: "-fullversion", stderr: "openjdk full version \"…\"\n"},
 	{name: "settings", line: "-Xmx64m -XshowSettings:vm Show x", stdout: "<x>\n", stderr: "VM settings:\n…Max. Heap Size: 64.00M\n…"},
+	{name: "all settings", line: "-XshowSettings -version", stderr: "VM settings:…java.home = …Operating System Metrics:…openjdk version…"},
+	{name: "no container support", line: "-XX:-UseContainerSupport -XshowSettings:system Show", stderr: "…No metrics available…"},
 	{name: "help", line: "--help", stdout: "…Usage: …--class-path…"},
 	{name: "help on standard error", line: "-h", stderr: "…Usage: …"},
 	{name: "nothing to run", line: "-ea", stderr: "…Usage: …", exit: 1},

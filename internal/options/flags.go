@@ -88,7 +88,7 @@ func (p *parser) settings() []setting {
 		percentage("InitialRAMPercentage", &p.initialRAMPercent),
 		{"MaxDirectMemorySize", number, p.maxDirectMemory},
 		integer("ActiveProcessorCount", &p.Processors, -1, 1<<16),
-		toggle("UseContainerSupport", &p.containerSupport),
+		toggle("UseContainerSupport", &p.ContainerSupport),
 
 		toggle("UseCompressedOops", &p.CompressedOops),
 		toggle("UseFixnums", &p.Fixnums),

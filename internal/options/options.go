@@ -20,6 +20,7 @@ type Options struct {
 
 	MaxHeap, InitialHeap, StackSize uint64 // in bytes
 	Processors                      int
+	ContainerSupport                bool // the limits of control groups count
 	CompressedOops, Fixnums         bool
 	Alignment                       int    // of objects, in bytes
 	HeapBaseMinAddress              uint64 // the lowest address for the heap; 0 leaves the choice to the VM

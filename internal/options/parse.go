@@ -21,7 +21,6 @@ type parser struct {
 	Options
 	maxRAM                                          uint64
 	maxRAMPercent, minRAMPercent, initialRAMPercent float64 // maxRAMPercent is negative until it is given
-	containerSupport                                bool
 
 	argument   string         // the one being applied
 	positions  map[string]int // of each key in Properties
@@ -32,10 +31,10 @@ type parser struct {
 func newParser(warnings io.Writer) *parser {
 	return &parser{
 		Options: Options{
-			FieldFlattening: true, ArrayFlattening: true, CompressedOops: true, Fixnums: true, Alignment: 8, StopAtLevel: 4,
+			FieldFlattening: true, ArrayFlattening: true, CompressedOops: true, Fixnums: true, Alignment: 8, StopAtLevel: 4, ContainerSupport: true,
 			ShowCodeDetailsInExceptionMessages: true, MaxStackTraceDepth: 1024,
 		},
-		maxRAMPercent: -1, minRAMPercent: 50, containerSupport: true,
+		maxRAMPercent: -1, minRAMPercent: 50,
 		positions: map[string]int{}, numberings: map[string]int{}, warnings: warnings,
 	}
 }

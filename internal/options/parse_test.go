@@ -24,6 +24,14 @@ func mustParse(t *testing.T, flags string, m machine) *Options {
 	return o
 }
 
+func TestDefaults(t *testing.T) {
+	o := mustParse(t, "", machineWith(nil))
+	if o.MaxHeap != 4*gib || o.InitialHeap != 8*mib || o.StackSize != mib || o.Processors != 8 || o.Alignment != 8 ||
+		!o.CompressedOops || !o.Fixnums || o.Execution != Mixed || o.StopAtLevel != 4 || o.Verify != VerifyRemote {
+		t.Errorf("the defaults are %+v", o)
+	}
+}
+
 func TestFlags(t *testing.T) {
 	for flags, change := range map[string]func(*Options){
 		"-Xmx1g -Xms64M -Xss512k":                          func(o *Options) { o.MaxHeap, o.InitialHeap, o.StackSize = gib, 64*mib, 512*kib },
@@ -66,10 +74,8 @@ func TestFlags(t *testing.T) {
 			o.Properties, o.BootAppend = []Property{{"jdk.boot.class.path.append", "x:y:z"}}, []string{"x", "y", "z"}
 		},
 	} {
-		want := &Options{
-			InputArguments: strings.Fields(flags), MaxHeap: 4 * gib, InitialHeap: 8 * mib, StackSize: mib, Processors: 8,
-			CompressedOops: true, Fixnums: true, Alignment: 8, StopAtLevel: 4, ShowCodeDetailsInExceptionMessages: true, MaxStackTraceDepth: 1024,
-		}
+		want := mustParse(t, "", machineWith(nil))
+		want.InputArguments = strings.Fields(flags)
 		change(want)
 		if got := mustParse(t, flags, machineWith(nil)); !reflect.DeepEqual(got, want) {
 			t.Errorf("%s gives\n%+v, want\n%+v", flags, got, want)

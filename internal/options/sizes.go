@@ -33,7 +33,7 @@ func (p *parser) checkSizes() error {
 
 // resolve fills in what no flag gave.
 func (p *parser) resolve(m machine) {
-	if p.containerSupport {
+	if p.ContainerSupport {
 		m = m.contained()
 	}
 	if p.Processors <= 0 {

@@ -98,7 +98,7 @@ func containerMethods() java.Methods {
 		}
 	}
 	return java.Methods{
-		"isUseContainerSupport": java.Returns(java.Bool(true)),
+		"isUseContainerSupport": func(e *java.Env, _ java.Args) java.Value { return java.Bool(e.Options.ContainerSupport) },
 		"isContainerized0":      func(*java.Env, java.Args) java.Value { return java.Bool(options.InContainer()) },
 		"getTotalMemorySize0":   total(func(info *unix.Sysinfo_t) uint64 { return info.Totalram }),
 		"getTotalSwapSize0":     total(func(info *unix.Sysinfo_t) uint64 { return info.Totalswap }),
