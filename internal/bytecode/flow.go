@@ -28,7 +28,7 @@ const bciBits = 16
 type Block struct {
 	Start   int32
 	Depth   int32 // the operand slots on entry, or -1 if nothing reaches the block
-	Loop    bool  // a backward branch leads here
+	Loop    bool  // a branch or an exception can lead back here
 	Handler bool  // an exception handler starts here
 	pending bool
 }
@@ -139,7 +139,11 @@ func findBlocks(code *classfile.Code) []Block {
 		})
 	}
 	for _, h := range code.Handlers {
-		marks = append(marks, int32(h.Target)<<2|handler)
+		mark := int32(h.Target)<<2 | handler
+		if h.Target < h.End {
+			mark |= loop
+		}
+		marks = append(marks, mark)
 	}
 	slices.Sort(marks)
 	count := 1

@@ -241,7 +241,7 @@ func (c *Compiler) startBlock() bool {
 // the interpreter, which then runs the handler too.
 func (c *Compiler) handlerIsNeeded(bci int) bool {
 	for _, h := range c.body.Handlers {
-		if _, resolved := c.catchType(h); int(h.Target) == bci && resolved && (int(h.End) > bci || len(c.callsIn(h)) > 0) {
+		if _, resolved := c.catchType(h); int(h.Target) == bci && resolved && len(c.callsIn(h)) > 0 {
 			return true
 		}
 	}

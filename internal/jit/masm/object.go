@@ -124,6 +124,13 @@ func (a *Emitter) LoadAnyClass(dst, r Reg) {
 	a.Bind(done)
 }
 
+// LoadMirror sets dst to the Class object of the class in index. Equal says that there is none yet.
+func (a *Emitter) LoadMirror(dst, index Reg) {
+	a.Mov(S64, dst, Record(index, RecordMirror))
+	a.Mov(S64, dst, At(dst, 0))
+	a.TestRef(dst)
+}
+
 // LoadVirtual sets MethodReg to the method in a vtable slot of the class in RDX.
 func (a *Emitter) LoadVirtual(slot int32) {
 	a.Mov(S32, MethodReg, Record(RDX, int32(class.VTableOffset(slot))))

@@ -33,6 +33,8 @@ func emitterFor(m *class.Method) func(*native) {
 		return (*native).identityHash
 	case owner == "java/lang/Object" && m.Name == "clone":
 		return (*native).clone
+	case owner == "java/lang/Class" && m.Name == "getSuperclass":
+		return (*native).superclass
 	case owner == "java/lang/reflect/Array" && m.Name == "newArray":
 		return (*native).newArray
 	case owner == "java/lang/reflect/Array" && m.Name == "getLength":
@@ -148,10 +150,34 @@ func (n *native) arrayBytes(dst Reg, count Operand, index Reg, alignment mem.Off
 	n.OpImm(And, S64, R(dst), -int32(alignment))
 }
 
-func (n *native) newArray() {
-	const index, count = R8, R9
+// reflected sets RDX to the class that the first argument stands for.
+func (n *native) reflected() {
 	n.object(RSI, RDX, 0)
 	n.Mov(S32, RDX, At(RSI, int32(n.vm.Known.MirrorClass)))
+}
+
+// superclass answers for the classes whose display has their superclass.
+func (n *native) superclass() {
+	none := n.NewLabel()
+	n.reflected()
+	n.OpImm(Cmp, S32, masm.Record(RDX, masm.RecordComponent), 0)
+	n.Jump(NotEqual, n.slow)
+	n.Mov(S8, RAX, masm.Record(RDX, masm.RecordDepth))
+	n.Test(S32, RAX, R(RAX))
+	n.Jump(Equal, none)
+	n.OpImm(Cmp, S32, R(RAX), class.DisplayDepth)
+	n.Jump(AboveEqual, n.slow)
+	n.Lea(S64, RDX, Indexed(RDX, RAX, 2, -4))
+	n.Mov(S32, RDX, masm.Record(RDX, masm.RecordSupers))
+	n.LoadMirror(RAX, RDX)
+	n.Jump(Equal, n.slow)
+	n.Bind(none)
+	n.done()
+}
+
+func (n *native) newArray() {
+	const index, count = R8, R9
+	n.reflected()
 	n.Mov(S32, index, masm.Record(RDX, masm.RecordArray))
 	n.Test(S32, index, R(index))
 	n.Jump(Equal, n.slow)
