@@ -205,14 +205,18 @@ func threadSnapshot() java.Methods {
 			release = trace(e, found, math.MaxInt)
 		})
 		defer release()
-		t := found[0]
-		if t == nil {
+		t, frames := found[0], java.Null
+		if t != nil {
+			frames = e.Invoke("java/lang/StackTraceElement", "of([Ljava/lang/StackTraceElement;)[Ljava/lang/StackTraceElement;", e.NewElements(t.Frames).Value()).Object()
+		} else if t = virtualThread(e, a.Object(0)); t != nil {
+			frames = e.Invoke(threadClass, "getStackTrace()[Ljava/lang/StackTraceElement;", t.Object.Value()).Object()
+		} else {
 			return java.Null.Value()
 		}
 		snapshot := e.New(snapshotClass, "()V")
 		e.Set(snapshot, "name", e.Get(t.Object, "name"))
 		e.Set(snapshot, "threadStatus", java.Int(t.Status))
-		e.Set(snapshot, "stackTrace", e.NewElements(t.Frames).Value())
+		e.Set(snapshot, "stackTrace", frames.Value())
 		e.Set(snapshot, "blockerTypeOrdinal", java.Int(blockerTypes[t.Wait]))
 		e.Set(snapshot, "blockerObject", t.Awaited.Value())
 		e.Set(snapshot, "locks", java.NewArrayOf(e, e.BootClass(lockClass), t.Owned(), func(m diagnose.Monitor) java.Handle {
@@ -223,4 +227,16 @@ func threadSnapshot() java.Methods {
 		}).Value())
 		return snapshot.Value()
 	}}
+}
+
+// virtualThread describes a Thread that no platform thread runs, as far as the class library knows
+// it, which leaves its monitors out. It returns nil if the thread is not alive.
+func virtualThread(e *java.Env, object java.Handle) *diagnose.Thread {
+	const timedWaiting = 0x1a1
+	statuses := [...]java.Status{1: java.Runnable, java.Blocked, java.Waiting, timedWaiting, 0} // by Thread.State
+	status := statuses[e.Get(e.Invoke(threadClass, "threadState", object.Value()).Object(), "ordinal").Int()]
+	if status == 0 {
+		return nil
+	}
+	return &diagnose.Thread{Object: object, Status: status, Wait: diagnose.Parked, Awaited: e.Get(object, "parkBlocker").Object()}
 }
