@@ -37,6 +37,7 @@ func Register(r *java.Runtime) {
 	add(extended+"OperatingSystemImpl", operatingSystemBean)
 	add(extended+"Flag", flags)
 	add("jdk/internal/vm/ThreadSnapshot", threadSnapshot)
+	add("sun/rmi/transport/GC", remoteCollector)
 }
 
 // sets returns a native that stores its last argument.

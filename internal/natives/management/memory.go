@@ -243,3 +243,10 @@ func newGCInfo(e *java.Env, builder java.Handle, c java.Collection) java.Handle 
 		builder.Value(), java.Long(c.Number), java.Long(c.Start.Milliseconds()), java.Long(c.End.Milliseconds()),
 		usages(c.Before, c.ClassBytesBefore), usages(c.After, c.ClassBytesAfter), e.NewObjects().Value())
 }
+
+// remoteCollector tells RMI how long ago every object was last examined, so that it can ask for a full collection.
+func remoteCollector() java.Methods {
+	return java.Methods{"maxObjectInspectionAge": figure(func(e *java.Env) int64 {
+		return (time.Since(e.Started) - e.History.Recent().Full.End).Milliseconds()
+	})}
+}

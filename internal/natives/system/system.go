@@ -29,6 +29,9 @@ func Register(r *java.Runtime) {
 		"jdk/internal/platform/CgroupMetrics":     containerMethods,
 		"java/util/prefs/FileSystemPreferences":   preferenceMethods,
 		"com/sun/security/auth/module/UnixSystem": only("getUnixInfo", describeUser),
+		"jdk/internal/vm/ForeignLinkerSupport":    foreignLinkerMethods,
+		"jdk/internal/vm/vector/VectorSupport":    vectorMethods,
+		"jdk/internal/vm/VMSupport":               only("getVMTemporaryDirectory", toolFolder),
 		"java/lang/ProcessEnvironment":            only("environ", environment),
 		"jdk/internal/jimage/NativeImageBuffer":   only("getNativeMap", imageBuffer),
 	} {
