@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/proptest"
 	"github.com/tare-vm/tare/internal/thread"
 )
 
@@ -70,7 +71,7 @@ func TestSkipDropsExactlySoManyBytes(t *testing.T) {
 		}
 		return all
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		var spans []span
 		for i, size := range rapid.SliceOf(rapid.IntRange(0, 5)).Draw(t, "sizes") {
 			spans = append(spans, span{mem.Addr(100 * i), size})
