@@ -20,7 +20,8 @@ type scenario struct {
 	env            string
 	stdout, stderr string
 	exit           int
-	since          int // the first release that it holds for
+	slow           bool // it runs javac
+	since          int  // the first release that it holds for
 }
 
 const noVM = "Error: Could not create the Java Virtual Machine.\nError: A fatal exception has occurred. Program will exit.\n"
@@ -63,9 +64,9 @@ var scenarios = []scenario{
 	{name: "validate modules", line: "-p mods --validate-modules"},
 	{name: "missing module", line: "-m absent", stdout: "Error occurred during initialization of boot layer\njava.lang.module.FindException: Module absent not found\n", exit: 1},
 
-	{name: "source file", line: "Single.java x", stdout: "single x\n"},
-	{name: "source script", line: "--source 17 script x", stdout: "single x\n"},
-	{name: "faulty source", line: "Wrong.java", stderr: "Wrong.java:1: error: incompatible types…error: compilation failed\n", exit: 1},
+	{name: "source file", slow: true, line: "Single.java x", stdout: "single x\n"},
+	{name: "source script", slow: true, line: "--source 17 script x", stdout: "single x\n"},
+	{name: "faulty source", slow: true, line: "Wrong.java", stderr: "Wrong.java:1: error: incompatible types…error: compilation failed\n", exit: 1},
 
 	{name: "version", line: "-version", stderr: "openjdk version \"…\n…Tare…\n"},
 	{name: "show version", line: "--show-version Show x", stdout: "openjdk …\n<x>\n"},
@@ -121,7 +122,7 @@ func TestScenarios(t *testing.T) {
 	forEachJDK(t, func(t *testing.T, j *jdk.JDK) {
 		dir := fixture(t, j)
 		for _, s := range scenarios {
-			if j.Release >= s.since {
+			if j.Release >= s.since && (!s.slow || !testing.Short()) {
 				t.Run(s.name, func(t *testing.T) {
 					t.Parallel()
 					s.check(t, j, dir)
