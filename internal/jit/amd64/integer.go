@@ -32,7 +32,7 @@ type Unary uint16
 
 // The operations.
 const (
-	Inc     Unary = 0xff<<8 | 0
+	Inc     Unary = 0xff << 8
 	Dec     Unary = 0xff<<8 | 1
 	Not     Unary = 0xf7<<8 | 2
 	Neg     Unary = 0xf7<<8 | 3

@@ -9,8 +9,10 @@ import (
 )
 
 type context struct {
-	poll, goStack, fault mem.Addr
-	stack                [4]uint64
+	poll  mem.Addr
+	_     mem.Addr // Go's stack pointer
+	fault mem.Addr
+	_     [4]uint64 // the stack
 }
 
 // run runs body on a stack of its own, and returns the context and the address of body.
