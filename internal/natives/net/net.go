@@ -28,8 +28,9 @@ type network struct {
 // Register adds the package's natives.
 func Register(r *java.Runtime) {
 	n := &network{
-		ended: sync.OnceValues(newEndedSocket),
-		ipv4:  sync.OnceValue(func() bool { return hasFamily(unix.AF_INET) }),
+		poller: poller{ownsProcess: r.Options.OwnsProcess},
+		ended:  sync.OnceValues(newEndedSocket),
+		ipv4:   sync.OnceValue(func() bool { return hasFamily(unix.AF_INET) }),
 	}
 	add := r.Natives.Add
 	add("sun/nio/ch/IOUtil", ioUtil)
