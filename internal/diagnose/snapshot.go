@@ -6,6 +6,8 @@
 package diagnose
 
 import (
+	"iter"
+	"math"
 	"slices"
 
 	"github.com/tare-vm/tare/internal/class"
@@ -26,7 +28,7 @@ const (
 	Parked // with the object as its blocker
 )
 
-// Thread is the state of a platform thread at one moment. Its handles belong to the Env that asked.
+// Thread is the state of a thread at one moment. Its handles belong to the Env that asked.
 type Thread struct {
 	Env    *java.Env
 	Object java.Handle
@@ -124,13 +126,48 @@ func SynchronizerOwner(e *java.Env, object ref.Ref) ref.Ref {
 // The lock stack does not say which frame made an entry. But frames make theirs in order, and the
 // bytecode tells how many each has made.
 func (t *Thread) Trace(e *java.Env, mostFrames int) {
-	locks := t.Env.Locks()
+	t.trace(t.Env.Frames(), locksOf(e, t.Env), mostFrames)
+}
+
+func locksOf(e, env *java.Env) (locks []java.Handle) {
+	for _, lock := range env.Locks() {
+		locks = append(locks, e.NewHandle(lock.Object))
+	}
+	return locks
+}
+
+// Virtual returns a virtual thread with all its frames, or nil if it has ended. Its Env is its
+// carrier, if it has one. The world is stopped.
+func Virtual(e *java.Env, object java.Handle) *Thread {
+	if carrier := e.CarrierOf(object); carrier != nil {
+		t := examine(e, carrier)
+		t.Object = object
+		t.trace(e.FramesOfCurrent(carrier.Thread), locksOf(e, carrier), math.MaxInt)
+		return t
+	}
+	u := e.Continuations.Examine(e, object)
+	t := &Thread{Object: object, Status: u.Status}
+	switch {
+	case u.Status == java.Terminated:
+		return nil
+	case u.Status&parkedBit != 0:
+		t.Wait, t.Awaited = Parked, e.Get(object, "parkBlocker").Object()
+	case u.Status&inWaitBit != 0:
+		t.Wait, t.Awaited = InWaitSet, u.Monitor
+	case !u.Monitor.IsNull():
+		t.Wait, t.Awaited = Entering, u.Monitor
+	}
+	t.trace(u.Frames, u.Locks, math.MaxInt)
+	return t
+}
+
+func (t *Thread) trace(frames iter.Seq[thread.Frame], locks []java.Handle, mostFrames int) {
 	take := func(count, depth int) {
 		for ; count > 0 && len(locks) > 0; count, locks = count-1, locks[:len(locks)-1] {
-			t.Monitors = append(t.Monitors, Monitor{e.NewHandle(locks[len(locks)-1].Object), depth})
+			t.Monitors = append(t.Monitors, Monitor{locks[len(locks)-1], depth})
 		}
 	}
-	for f := range t.Env.Frames() {
+	for f := range frames {
 		if len(t.Frames) == mostFrames {
 			break
 		}

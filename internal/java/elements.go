@@ -44,10 +44,8 @@ func (r *Runtime) Snapshot(t *thread.Thread) []Point {
 
 // SnapshotVirtual is Snapshot for a virtual Thread. It gives nil if that is not running on a carrier.
 func (r *Runtime) SnapshotVirtual(virtual Handle) []Point {
-	for _, t := range r.LiveThreads() {
-		if t.Current == virtual.Ref() && r.virtualBase(t.Thread) != 0 {
-			return r.pinned(r.Trace(t.Thread, nil))
-		}
+	if t := r.CarrierOf(virtual); t != nil {
+		return r.pinned(r.Trace(t.Thread, nil))
 	}
 	return nil
 }

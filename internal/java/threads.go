@@ -23,6 +23,7 @@ type Status int32
 
 // The statuses.
 const (
+	Unstarted    Status = 0
 	Terminated   Status = 0x002
 	Runnable     Status = 0x005
 	Blocked      Status = 0x401
@@ -37,8 +38,11 @@ func timed(s Status, timeout time.Duration) Status {
 	if timeout == thread.Forever {
 		return s
 	}
-	return s&^indefinitely | withTimeout
+	return s.Timed()
 }
+
+// Timed returns the form of a way to wait that has a timeout.
+func (s Status) Timed() Status { return s&^indefinitely | withTimeout }
 
 // threadTable lists the threads that have a Thread object, by the number in its eetop field.
 type threadTable struct {

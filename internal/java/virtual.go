@@ -22,6 +22,17 @@ type Continuations interface {
 	Wait(e *Env, object Handle, timeout time.Duration) bool
 	// Notified tells an unmounted thread that it has left the wait set. It is no safepoint.
 	Notified(virtual ref.Ref)
+	// Examine describes a virtual Thread. It is no safepoint, and the world is stopped.
+	Examine(e *Env, virtual Handle) Unmounted
+}
+
+// Unmounted is the state of a virtual thread, apart from what is on a carrier.
+type Unmounted struct {
+	Status Status
+	Frames iter.Seq[thread.Frame] // good until the next safepoint
+	// Locks is its lock stack, and Monitor the object that it wants to lock or waits on.
+	Locks   []Handle
+	Monitor Handle
 }
 
 // Detour is how a thread goes on after a native method that has switched continuations.
@@ -30,6 +41,16 @@ type Detour struct {
 	TailCall *class.Method
 	// Locked says that the top frame is interpreted, and has got the monitor that it blocked on.
 	Locked bool
+}
+
+// CarrierOf returns the thread that runs a virtual Thread's frames, or nil. The world is stopped.
+func (r *Runtime) CarrierOf(virtual Handle) *Env {
+	for _, t := range r.LiveThreads() {
+		if t.Current == virtual.Ref() && r.virtualBase(t.Thread) != 0 {
+			return t
+		}
+	}
+	return nil
 }
 
 // IsVirtual reports whether a virtual thread is mounted on the thread of e.

@@ -90,6 +90,9 @@ func (s *Segment) Remove(image Image) {
 	SetMethodAt(t.FP, s.bottom.Method)
 }
 
+// Locks returns how many of the references that belong to the image are those of its locks.
+func (image Image) Locks() int { return int(image[imageLocks]) }
+
 // Fits reports whether t has room to Restore the image under an address, and for a frame's operands.
 func (t *Thread) Fits(image Image, end mem.Addr) bool {
 	height := mem.Addr(0)

@@ -11,15 +11,20 @@ import (
 )
 
 // The values of VirtualThread.state that the VM reads or writes. After an unmount the library turns
-// each that ends in "ing" into the one that follows it.
+// blocking and the two kinds of waiting into the state that follows each.
 const (
+	stateNew          = 0
 	stateRunning      = 2
+	stateParked       = 4
+	stateTimedParked  = 7
 	stateBlocking     = 12
 	stateBlocked      = 13
 	stateWaiting      = 15
 	stateWait         = 16
 	stateTimedWaiting = 17
 	stateTimedWait    = 18
+	stateTerminated   = 99
+	stateSuspendedBit = 1 << 8
 )
 
 func (l *library) stateOf(r *java.Runtime, virtual ref.Ref) *atomic.Int32 {

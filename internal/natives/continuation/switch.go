@@ -1,8 +1,6 @@
 package continuation
 
 import (
-	"iter"
-
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/heap"
@@ -116,7 +114,7 @@ func arrayFor(e *java.Env, chunk java.Handle, f *class.Field, component *class.C
 // address. It leaves the stack alone if they still cannot have their monitor.
 func (l *library) resume(e *java.Env, chunk java.Handle, firstArgument mem.Addr) {
 	end := firstArgument + thread.SlotSize
-	image := thread.Image(java.Elements[int64](e, e.GetField(chunk, l.image).Object()))
+	image := l.imageOf(e, chunk)
 	if !e.Fits(image, end) {
 		e.Throw(class.StackOverflowError, "")
 	}
@@ -135,23 +133,5 @@ func (l *library) resume(e *java.Env, chunk java.Handle, firstArgument mem.Addr)
 		e.Detour.Locked = true
 	case why == waiting && !e.GetField(self, l.notified).Bool() && e.GetField(self, l.interrupted).Bool():
 		e.Throw(java.InterruptedException, "")
-	}
-}
-
-// Frames yields the frames of a suspended continuation, from the top, until the next safepoint.
-func Frames(e *java.Env, continuation java.Handle) iter.Seq[thread.Frame] {
-	return func(yield func(thread.Frame) bool) {
-		l := e.Continuations.(*switcher).lib(e)
-		chunk := e.GetField(continuation, l.tail).Object()
-		if chunk.IsNull() || e.GetField(chunk, l.occupied).Int() == 0 {
-			return
-		}
-		skip := reason(e.GetField(chunk, l.reason).Int()) == yielded // doYield has no frame on HotSpot
-		for f := range e.World.FramesOf(java.Elements[int64](e, e.GetField(chunk, l.image).Object())) {
-			if !skip && !yield(f) {
-				return
-			}
-			skip = false
-		}
 	}
 }

@@ -117,10 +117,13 @@ type request struct {
 func trace(e *java.Env, threads []*diagnose.Thread, depth int) (release func()) {
 	var points []java.Point
 	for _, t := range threads {
-		if t != nil && t.Frames == nil && t.Monitors == nil { // an id may be asked for twice
-			t.Trace(e, depth)
-			points = append(points, t.Frames...)
+		if t == nil {
+			continue
 		}
+		if t.Env != nil && t.Frames == nil && t.Monitors == nil { // an id may be asked for twice
+			t.Trace(e, depth)
+		}
+		points = append(points, t.Frames...)
 	}
 	e.BeginSnapshot(points)
 	return func() { e.EndSnapshot(points) }
@@ -200,23 +203,28 @@ func threadSnapshot() java.Methods {
 	return java.Methods{"create": func(e *java.Env, a java.Args) java.Value {
 		var found []*diagnose.Thread
 		var release func()
+		virtual := e.ClassOf(a.Object(0)).Name == "java/lang/VirtualThread"
 		e.StopTheWorld(func() {
-			found = withIDs(e, []int64{e.Get(a.Object(0), "tid").Long()})
+			if virtual {
+				found = []*diagnose.Thread{diagnose.Virtual(e, a.Object(0))}
+			} else {
+				found = withIDs(e, []int64{e.Get(a.Object(0), "tid").Long()})
+			}
 			release = trace(e, found, math.MaxInt)
 		})
 		defer release()
-		t, frames := found[0], java.Null
-		if t != nil {
-			frames = e.Invoke("java/lang/StackTraceElement", "of([Ljava/lang/StackTraceElement;)[Ljava/lang/StackTraceElement;", e.NewElements(t.Frames).Value()).Object()
-		} else if t = virtualThread(e, a.Object(0)); t != nil {
-			frames = e.Invoke(threadClass, "getStackTrace()[Ljava/lang/StackTraceElement;", t.Object.Value()).Object()
-		} else {
+		t := found[0]
+		if t == nil {
 			return java.Null.Value()
 		}
 		snapshot := e.New(snapshotClass, "()V")
 		e.Set(snapshot, "name", e.Get(t.Object, "name"))
+		if virtual && t.Env != nil {
+			e.Set(snapshot, "carrierThread", e.Get(t.Object, "carrierThread"))
+		}
 		e.Set(snapshot, "threadStatus", java.Int(t.Status))
-		e.Set(snapshot, "stackTrace", frames.Value())
+		const format = "of([Ljava/lang/StackTraceElement;)[Ljava/lang/StackTraceElement;" // it drops the JDK's loader names
+		e.Set(snapshot, "stackTrace", e.Invoke("java/lang/StackTraceElement", format, e.NewElements(t.Frames).Value()))
 		e.Set(snapshot, "blockerTypeOrdinal", java.Int(blockerTypes[t.Wait]))
 		e.Set(snapshot, "blockerObject", t.Awaited.Value())
 		e.Set(snapshot, "locks", java.NewArrayOf(e, e.BootClass(lockClass), t.Owned(), func(m diagnose.Monitor) java.Handle {
@@ -227,16 +235,4 @@ func threadSnapshot() java.Methods {
 		}).Value())
 		return snapshot.Value()
 	}}
-}
-
-// virtualThread describes a Thread that no platform thread runs, as far as the class library knows
-// it, which leaves its monitors out. It returns nil if the thread is not alive.
-func virtualThread(e *java.Env, object java.Handle) *diagnose.Thread {
-	const timedWaiting = 0x1a1
-	statuses := [...]java.Status{1: java.Runnable, java.Blocked, java.Waiting, timedWaiting, 0} // by Thread.State
-	status := statuses[e.Get(e.Invoke(threadClass, "threadState", object.Value()).Object(), "ordinal").Int()]
-	if status == 0 {
-		return nil
-	}
-	return &diagnose.Thread{Object: object, Status: status, Wait: diagnose.Parked, Awaited: e.Get(object, "parkBlocker").Object()}
 }
