@@ -68,10 +68,7 @@ func (w *World) withMonitor(object ref.Ref, f func(m *monitor, word *atomic.Uint
 		m = &monitor{object: object}
 		table.byObject[object] = m
 	}
-	word := &m.word
-	if !w.heap.IsImmediate(object) {
-		word = w.lockWord(object)
-	}
+	word := w.wordOf(m)
 	f(m, word)
 	if m.entering.isEmpty() && m.unmounted.isEmpty() {
 		word.And(^uint32(heap.Parked))
@@ -79,6 +76,13 @@ func (w *World) withMonitor(object ref.Ref, f func(m *monitor, word *atomic.Uint
 			delete(table.byObject, object)
 		}
 	}
+}
+
+func (w *World) wordOf(m *monitor) *atomic.Uint32 {
+	if w.heap.IsImmediate(m.object) {
+		return &m.word
+	}
+	return w.lockWord(m.object)
 }
 
 func (w *World) lockWord(object ref.Ref) *atomic.Uint32 {
@@ -196,7 +200,7 @@ func (w *World) release(m *monitor, word *atomic.Uint32) {
 		m.entering.take().thread.Wake()
 	}
 	if !m.unmounted.isEmpty() {
-		w.monitors.virtual.wake(m.unmounted.first)
+		w.monitors.virtual.wakeFirst(m)
 	}
 }
 

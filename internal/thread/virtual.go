@@ -2,7 +2,9 @@ package thread
 
 import (
 	"sync/atomic"
+	"time"
 
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/ref"
 )
 
@@ -15,7 +17,15 @@ type virtualTable struct {
 	// woken lists those that should try for their lock again, which the unblocker passes on.
 	woken     []ref.Ref
 	unblocker *Thread
+	// handedOver holds the monitors where others are queued behind a woken thread. That one may not
+	// run for long: the library suspends a thread while another reads its stack, and the reader may be
+	// next in the queue. So each of these that stays free wakes one more thread now and then.
+	handedOver map[*monitor]struct{}
+	checked    time.Time
 }
+
+// handOverPatience is how long a free monitor waits for the virtual thread that it has woken.
+const handOverPatience = 10 * time.Millisecond
 
 func (table *virtualTable) eachRoot(visit func(*ref.Ref)) {
 	for _, w := range table.queued {
@@ -28,7 +38,7 @@ func (table *virtualTable) eachRoot(visit func(*ref.Ref)) {
 
 func (table *virtualTable) enqueue(q *queue, id VirtualID, virtual ref.Ref) {
 	if table.queued == nil {
-		table.queued = map[VirtualID]*waiter{}
+		table.queued, table.handedOver = map[VirtualID]*waiter{}, map[*monitor]struct{}{}
 	}
 	w := &waiter{virtual: virtual, id: id}
 	table.queued[id] = w
@@ -42,8 +52,13 @@ func (table *virtualTable) dequeue(id VirtualID) {
 	}
 }
 
-func (table *virtualTable) wake(w *waiter) {
+// wakeFirst wakes the oldest of the virtual threads that are entering a monitor.
+func (table *virtualTable) wakeFirst(m *monitor) {
+	w := m.unmounted.first
 	table.dequeue(w.id)
+	if !m.unmounted.isEmpty() {
+		table.handedOver[m] = struct{}{}
+	}
 	table.woken = append(table.woken, w.virtual)
 	if table.unblocker != nil {
 		table.unblocker.Wake()
@@ -87,14 +102,37 @@ func (w *World) ReleaseAndWait(object ref.Ref, id VirtualID, virtual ref.Ref) {
 // shows each to take, which must reach no safepoint. One thread calls it.
 func (t *Thread) AwaitWoken(take func(virtual ref.Ref)) {
 	table := &t.World.monitors
-	t.Await(Forever, func() bool {
-		table.mu.Lock()
-		defer table.mu.Unlock()
-		woken := table.virtual.woken
-		table.virtual.unblocker, table.virtual.woken = t, woken[:0]
-		for _, virtual := range woken {
-			take(virtual)
+	found, timeout := false, time.Duration(0)
+	for !found {
+		t.Await(timeout, func() bool {
+			table.mu.Lock()
+			defer table.mu.Unlock()
+			t.World.repeatHandOvers()
+			woken := table.virtual.woken
+			table.virtual.unblocker, table.virtual.woken = t, woken[:0]
+			for _, virtual := range woken {
+				take(virtual)
+			}
+			if found, timeout = len(woken) > 0, Forever; len(table.virtual.handedOver) > 0 {
+				timeout = handOverPatience
+			}
+			return found
+		})
+	}
+}
+
+// repeatHandOvers runs under the table's lock.
+func (w *World) repeatHandOvers() {
+	table := &w.monitors.virtual
+	if len(table.handedOver) == 0 || time.Since(table.checked) < handOverPatience {
+		return
+	}
+	table.checked = time.Now()
+	for m := range table.handedOver {
+		if m.unmounted.isEmpty() || w.wordOf(m).Load()&uint32(heap.Locked) != 0 {
+			delete(table.handedOver, m)
+		} else {
+			table.wakeFirst(m)
 		}
-		return len(woken) > 0
-	})
+	}
 }

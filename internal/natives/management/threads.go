@@ -227,7 +227,7 @@ func threadSnapshot() java.Methods {
 		e.Set(snapshot, "stackTrace", e.Invoke("java/lang/StackTraceElement", format, e.NewElements(t.Frames).Value()))
 		e.Set(snapshot, "blockerTypeOrdinal", java.Int(blockerTypes[t.Wait]))
 		e.Set(snapshot, "blockerObject", t.Awaited.Value())
-		e.Set(snapshot, "locks", java.NewArrayOf(e, e.BootClass(lockClass), t.Owned(), func(m diagnose.Monitor) java.Handle {
+		e.Set(snapshot, "locks", java.NewArrayOf(e, e.BootClass(lockClass), t.Monitors, func(m diagnose.Monitor) java.Handle {
 			lock := e.New(lockClass, "()V")
 			e.Set(lock, "depth", java.Int(m.Depth))
 			e.Set(lock, "obj", m.Object.Value())

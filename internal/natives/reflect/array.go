@@ -45,6 +45,7 @@ func arrayNatives() java.Methods {
 		}
 		methods["set"+name] = func(e *java.Env, a java.Args) java.Value {
 			stored := primitiveKindOf(e, a)
+			element(e, a) // a bad index is reported before a bad value
 			put(e, a, widen(e, java.Bits(a.Bits(2)), kind, stored))
 			return java.Void
 		}
