@@ -54,12 +54,13 @@ type Class struct {
 	// Containers lists the instance fields, inherited ones first, that are flat or null-restricted.
 	Containers []*Field
 
-	IsValue     bool // of abstract value classes too
-	Hidden      bool
-	Finalizable bool // its finalize method does something
-	Cloneable   bool
-	unchecked   bool // a reflection accessor that JDK 17 generates: neither verified nor access-checked
-	verified    bool // linking runs the verifier
+	IsValue      bool // of abstract value classes too
+	Hidden       bool
+	Finalizable  bool // its finalize method does something
+	Cloneable    bool
+	unchecked    bool // a reflection accessor that JDK 17 generates: neither verified nor access-checked
+	keepsHeaders bool
+	verified     bool // linking runs the verifier
 
 	registry   *Registry
 	layout     container.Holder

@@ -298,6 +298,7 @@ func (c *Class) build(group heap.Group) error {
 	}
 	c.Finalizable = c.Finalizable && c.Value == nil
 	c.setTraits()
+	c.allowCells()
 	c.Resolved = make([]mem.Addr, c.File.Len())
 	return c.placeStatics(group)
 }

@@ -1,6 +1,7 @@
 package class
 
 import (
+	"slices"
 	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/classfile"
@@ -30,6 +31,8 @@ type Record struct {
 	// Array is the class of arrays of this class, or 0 until that is made.
 	Component, Array heap.ClassIndex
 	State            atomic.Uint32
+	// FieldsEnd is the first multiple of four after the fields of an instance.
+	FieldsEnd mem.Offset
 	// Reader and Writer are those of the Elements of a flat array.
 	Reader, Writer int32
 }
@@ -205,4 +208,24 @@ func (r *Record) Peek(space mem.Addr, key uint32) uint32 {
 		return uint32(word >> 32)
 	}
 	return 0
+}
+
+// allowCells lets plentiful instances lose their headers, unless they are made to be locked or thrown.
+func (c *Class) allowCells() {
+	c.Record.FieldsEnd = mem.AlignUp(c.layout.End, 4)
+	c.keepsHeaders = c.Super != nil && c.Super.keepsHeaders || c.Name == "java/lang/Throwable" ||
+		slices.ContainsFunc(c.File.Methods, func(m classfile.Member) bool {
+			return m.Flags&(classfile.Synchronized|classfile.Static) == classfile.Synchronized
+		})
+	if !c.keepsHeaders && !c.IsInterface() {
+		c.registry.Heap.AllowCells(&c.Record.Shape, c.layout.Instance)
+	}
+}
+
+// MayBeHeaderless reports whether an instance of c, or of any subclass that is or will be, can be a cell.
+func (c *Class) MayBeHeaderless() bool {
+	if c.Flags.Has(classfile.Final) {
+		return c.Record.CellSize != 0
+	}
+	return !c.keepsHeaders && c.Record.Size <= heap.MaxCellSize+c.registry.Heap.Alignment
 }

@@ -163,7 +163,7 @@ func (r *Registry) ClassOf(object ref.Ref) *Class {
 	if r.Heap.IsImmediate(object) {
 		return r.Boxes[r.Heap.BoxOf(object)]
 	}
-	return r.ClassAt(heap.HeaderAt(r.Heap.Decode(object)).Class())
+	return r.ClassAt(r.Heap.ClassAt(r.Heap.Decode(object)))
 }
 
 // Classes returns every class that is loaded now, arrays and primitives included.

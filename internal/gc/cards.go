@@ -48,6 +48,11 @@ func (c *Collector) pushDirtyCards() {
 			scanCards[uint64](w, i)
 		}
 	}
+	if c.heap.Narrow {
+		scanCellCards[uint32](w)
+	} else {
+		scanCellCards[uint64](w)
+	}
 	for i := c.high - 1; i >= 0; i-- {
 		if c.kinds[i] == old && c.hasDirtyCards(i) {
 			w.stack = append(w.stack, c.startOf(i)|cardsCount<<countShift)

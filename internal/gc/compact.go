@@ -34,29 +34,32 @@ type compaction struct {
 	fixed mem.Addr // objects that start below this, a region boundary, stay where they are
 	top   mem.Addr // the end of the objects afterwards
 
-	claimed atomic.Int64 // regions handed out for updating
-	moveMu  sync.Mutex
-	moving  bool
-	moved   int // the regions below this have been moved
+	cellsClaimed atomic.Bool
+	claimed      atomic.Int64 // regions handed out for updating
+	moveMu       sync.Mutex
+	moving       bool
+	moved        int // the regions below this have been moved
 }
 
 func (c *Collector) collectFull(mode fullMode) fullOutcome {
 	start := time.Now()
 	c.team.limit = c.config.Workers
-	live, keptSoft := c.mark(mode.lastResort)
+	live, liveCells, keptSoft := c.mark(mode.lastResort)
 
 	k := &compaction{Collector: c}
 	var allowed mem.Addr
-	if spare := c.policy.max - min(c.policy.max, live+mode.room); !mode.lastResort && !c.config.Stress {
+	if spare := c.policy.max - min(c.policy.max, live+liveCells+mode.room); !mode.lastResort && !c.config.Stress {
 		allowed = min(live, spare) / deadSpaceDivisor
 	}
 	dead := k.chooseFixed(allowed)
 	k.plan()
+	pages := c.planCells()
 	k.updateRoots()
-	c.team.each(min(c.team.limit, 1+int(live/roundBytes)/(c.team.solo+1)), k.work)
+	c.team.each(min(c.team.limit, 1+int((live+liveCells)/roundBytes)/(c.team.solo+1)), k.work)
 	k.finish()
+	c.finishCells(pages)
 
-	c.oldBytes, c.youngBytes, c.largeBytes = k.top-dead, 0, 0
+	c.oldBytes, c.youngBytes, c.largeBytes = k.top-dead+liveCells, 0, 0
 	c.growing.Store(0)
 	elapsed := time.Since(start)
 	c.stats.FullCount++
@@ -148,9 +151,7 @@ func (k *compaction) forward(offset mem.Addr) mem.Addr {
 
 func (k *compaction) updateRoots() {
 	update := func(slot *ref.Ref) {
-		if offset := k.heap.Decode(*slot) - k.start; k.heap.IsObject(*slot) && offset >= k.fixed {
-			*slot = k.heap.Encode(k.start + k.forward(offset))
-		}
+		updateSlot(k, k.team.leader(), (*uint64)(slot))
 	}
 	k.config.Roots(update)
 	k.eachRoot(k.roots.strong, update)
@@ -160,6 +161,13 @@ func (k *compaction) updateRoots() {
 // work updates regions where they are, in any order. They must move in order, so whoever completes
 // the next one moves all that are ready, while the others go on updating.
 func (k *compaction) work(w *worker) {
+	switch {
+	case k.cellsClaimed.Swap(true):
+	case k.heap.Narrow:
+		compactCells[uint32](k, w)
+	default:
+		compactCells[uint64](k, w)
+	}
 	for {
 		i := int(k.claimed.Add(1) - 1)
 		if i >= k.high {
@@ -226,6 +234,8 @@ func updateObjects[W word](k *compaction, w *worker, object, stop mem.Addr) {
 					target = k.forward(offset)
 				}
 				*slot = encode[W](w, w.start+target)
+			} else if offset += w.cellSpan; offset < w.cellSpan {
+				*slot = encode[W](w, k.cells.forward(offset))
 			}
 		}
 		if shape.Kind == heap.ObjectArray {
@@ -255,8 +265,14 @@ func updateSlots[W word](k *compaction, w *worker, slots []W) {
 	for i, r := range slots {
 		if offset := offsetOf(w, r); offset-fixed < movable {
 			slots[i] = encode[W](w, w.start+k.forward(offset))
+		} else if offset += w.cellSpan; offset < w.cellSpan {
+			slots[i] = encode[W](w, k.cells.forward(offset))
 		}
 	}
+}
+
+func updateSlot[W word](k *compaction, w *worker, slot *W) {
+	updateSlots(k, w, mem.Slice[W](mem.AddrOf(slot), 1))
 }
 
 // move slides the objects of region i down, a run of them at a time.

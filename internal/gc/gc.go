@@ -76,6 +76,7 @@ type Collector struct {
 
 	cardIndex []uint16 // see objectCovering
 	marks     marks
+	cells     cellSpace
 
 	collections atomic.Uint64
 	growing     atomic.Int64 // at least the number of young objects that will grow to keep their hash
@@ -116,6 +117,7 @@ func New(h *heap.Heap, config Config) *Collector {
 		grows:   table[uint64](&room, n*blocksPerRegion),
 		regions: table[regionMarks](&room, n),
 	}
+	c.cells.init(h.Cells, &room)
 	c.roots.init(config.RootSpace)
 	c.fields.pending = c.NewRoots(0, 1)
 	c.team.init(c)
@@ -128,6 +130,7 @@ func New(h *heap.Heap, config Config) *Collector {
 func (c *Collector) Close() {
 	c.heap.Tables.Discard()
 	c.heap.Objects.Discard()
+	c.heap.Cells.Discard()
 }
 
 // Collect collects as much as it takes to make the requested allocation. The caller has stopped
@@ -169,7 +172,13 @@ func (c *Collector) escalate(request Request) bool {
 		}
 	}
 	var outcome fullOutcome
-	c.pause("Full", request.Cause, func() { outcome = c.collectFull(fullMode{room: size, explicit: size == 0}) })
+	c.pause("Full", request.Cause, func() {
+		// Only promotion drops headers.
+		if workers := c.youngWorkers(); workers > 0 && c.cells.Size() > 0 {
+			c.copyYoung(workers, 0)
+		}
+		outcome = c.collectFull(fullMode{room: size, explicit: size == 0})
+	})
 	if (size == 0 || !c.policy.thrashing()) && c.satisfy(request.Buffer, size) {
 		return true
 	}

@@ -29,6 +29,9 @@ func (c *Collector) addressHash(object mem.Addr) int32 {
 
 // IdentityHash returns an object's identity hash, which is positive. Any running thread may call it.
 func (c *Collector) IdentityHash(object mem.Addr) int32 {
+	if object < c.start {
+		return c.cellHash(object)
+	}
 	word := mem.At[uint32](object)
 	header := heap.Header(atomic.LoadUint32(word))
 	if header&hashBits == heap.HashAsked {
@@ -39,6 +42,7 @@ func (c *Collector) IdentityHash(object mem.Addr) int32 {
 		return *mem.At[int32](object + offset)
 	}
 	hash := c.addressHash(object)
+	c.heap.ShapeOf(object).CountHash()
 	if offset < size { // racing threads store the same value
 		*mem.At[int32](object + offset) = hash
 		atomic.OrUint32(word, uint32(hashBits))

@@ -98,9 +98,9 @@ func (r *regionMarks) raiseReach(reach uint32) {
 
 // marker is a worker's part in marking.
 type marker struct {
-	live     mem.Addr
-	groups   []heap.Group // newly found to be live
-	keptSoft bool         // a soft reference holds an object
+	live, liveCells mem.Addr
+	groups          []heap.Group // newly found to be live
+	keptSoft        bool         // a soft reference holds an object
 }
 
 // marking is the tracer of a full collection.
@@ -110,7 +110,7 @@ type marking struct {
 }
 
 // mark finds what is live, clears references and weak roots to the rest, and frees dead groups.
-func (c *Collector) mark(clearSoft bool) (live mem.Addr, keptSoft bool) {
+func (c *Collector) mark(clearSoft bool) (live, liveCells mem.Addr, keptSoft bool) {
 	m := marking{c, markRound[uint64]}
 	if c.heap.Narrow {
 		m.round = markRound[uint32]
@@ -136,14 +136,14 @@ func (c *Collector) mark(clearSoft bool) (live mem.Addr, keptSoft bool) {
 	dead := c.roots.sweep(func(g heap.Group) bool { return c.marks.groups[g/32]&(1<<(g%32)) != 0 })
 	c.result.DeadGroups = append(c.result.DeadGroups, dead...)
 	for _, w := range c.team.workers {
-		live, keptSoft = live+w.live, keptSoft || w.keptSoft
+		live, liveCells, keptSoft = live+w.live, liveCells+w.liveCells, keptSoft || w.keptSoft
 		w.marker = marker{}
 	}
-	return live, keptSoft
+	return live, liveCells, keptSoft
 }
 
 func (m marking) markRoot(slot *ref.Ref) {
-	if w := m.team.leader(); m.heap.IsObject(*slot) {
+	if w := m.team.leader(); m.heap.IsObject(*slot) && !w.reachCell(m.heap.Decode(*slot)-m.start) {
 		w.stack = append(w.stack, m.heap.Decode(*slot)-m.start)
 	}
 }
@@ -172,7 +172,12 @@ func (m marking) drain() {
 	}
 }
 
-func (m marking) reached(object mem.Addr) bool { return m.marks.isLive(object - m.start) }
+func (m marking) reached(object mem.Addr) bool {
+	if object < m.start {
+		return m.cells.isLive(object - m.cells.Start)
+	}
+	return m.marks.isLive(object - m.start)
+}
 
 func (m marking) keep(slot mem.Addr) {
 	r := m.heap.Load(slot)
@@ -211,6 +216,10 @@ func markRound[W word](w *worker, tasks int) {
 				batch[count].offset, batch[count].first = offset, *mem.At[uint64](w.start + offset)
 			}
 			w.stack, tasks = w.stack[:len(stack)], tasks-count
+			if count == 0 && stack[len(stack)-1]>>countShift == cellCount {
+				next, tasks = -1, tasks-scanCells[W](w)
+				continue
+			}
 			if count == 0 {
 				chunk := pop(&w.stack)
 				pushUnmarkedElements[W](w, chunk&addressMask, chunk>>countShift)
@@ -250,6 +259,8 @@ func markRound[W word](w *worker, tasks int) {
 					if blocks[i].live&granuleBit(target) == 0 {
 						w.stack = append(w.stack, target)
 					}
+				} else if w.reachCell(target) {
+					highest = mem.Addr(len(blocks))
 				}
 			}
 		} else if shape.Kind != heap.PrimitiveArray {
@@ -300,6 +311,8 @@ func pushUnmarkedElements[W word](w *worker, from, count mem.Addr) (highest mem.
 			if blocks[i].live&granuleBit(target) == 0 {
 				w.stack = append(w.stack, target)
 			}
+		} else if w.reachCell(target) {
+			highest = mem.Addr(len(blocks))
 		}
 	}
 	return highest
@@ -323,16 +336,16 @@ func pushUnmarkedFields[W word](w *worker, object mem.Addr, shape *heap.Shape) (
 	weak := w.c.weakField(object, shape, m.clearSoft)
 	for offset := range shape.Refs {
 		target := offsetOf(w, *mem.At[W](object.Plus(offset)))
-		if target>>blockShift >= mem.Addr(len(m.blocks)) {
+		if target>>blockShift >= mem.Addr(len(m.blocks)) && target+w.cellSpan >= w.cellSpan {
 			continue
 		}
-		highest = max(highest, target>>blockShift)
+		highest = max(highest, min(target>>blockShift, mem.Addr(len(m.blocks))))
 		w.keptSoft = w.keptSoft || shape.Kind == heap.SoftReference && offset == w.c.fields.referent
 		switch {
-		case m.isLive(target):
+		case marking{Collector: w.c}.reached(w.start + target):
 		case offset == weak:
 			w.found.add(object, shape.Kind)
-		default:
+		case !w.reachCell(target):
 			w.stack = append(w.stack, target)
 		}
 	}

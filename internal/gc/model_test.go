@@ -147,7 +147,8 @@ func (m *model) step() {
 		}
 	case op < 91:
 		n.locks ^= heap.Locked | heap.Parked
-		*mem.At[heap.Header](m.at(i)) ^= heap.Locked | heap.Parked
+		word := m.h.StateWord(m.at(i))
+		word.Store(word.Load() ^ uint32(heap.Locked|heap.Parked))
 	case n.hash == 0:
 		if n.hash = m.IdentityHash(m.at(i)); n.hash <= 0 {
 			m.t.Fatalf("the hash %d is not positive", n.hash)
@@ -186,8 +187,8 @@ func (m *model) compare(afterFull bool) (live uint64) {
 		object := m.h.Decode(r)
 		var data []byte
 		m.primitives(n, r, func(b []byte) { data = append(data, b...) })
-		switch header := heap.HeaderAt(object); {
-		case header.Class() != n.class.index || header&(heap.Locked|heap.Parked) != n.locks:
+		switch header := heap.Header(m.h.StateWord(object).Load()); {
+		case m.h.ClassAt(object) != n.class.index || header&(heap.Locked|heap.Parked) != n.locks:
 			m.t.Fatalf("the header is %#x, want class %#x and locks %d", header, n.class.index, n.locks)
 		case n.class.Size == 0 && int(heap.LengthAt(object)) != n.length || !slices.Equal(data, n.data):
 			m.t.Fatalf("the contents of the object at %#x have changed", object)
@@ -214,6 +215,7 @@ func TestCollectionsPreserveTheGraph(t *testing.T) {
 	names := slices.Sorted(maps.Keys(modes))
 	proptest.Check(t, func(t *rapid.T) {
 		mode := modes[rapid.SampledFrom(names).Draw(t, "mode")]
+		mode.Headerless = rapid.Bool().Draw(t, "headerless")
 		config := Config{Verify: rapid.Bool().Draw(t, "verify"), Stress: rapid.IntRange(0, 3).Draw(t, "stress") == 3, Workers: rapid.IntRange(1, 4).Draw(t, "workers")}
 		vm := newVM(t, mode, rapid.SampledFrom([]uint64{2, 4, 64}).Draw(t, "MiB")*mem.MiB, config)
 		vm.team.solo = 0

@@ -47,6 +47,10 @@ type worker struct {
 	alignment          mem.Addr
 	kinds              []regionKind
 
+	cellSpan mem.Addr // the size of the range of the cells
+	// cells holds the rest of the page that is being filled, by CellSlot less one.
+	cells []Buffer
+
 	copier
 	marker
 	found discovered
@@ -117,7 +121,7 @@ func newWorker(c *Collector) *worker {
 	h := c.heap
 	return &worker{
 		c: c, start: c.start, scale: 1 << h.Shift, bias: h.Base - c.start, shift: h.Shift,
-		classes: h.Classes, cards: h.CardBase, alignment: mem.Addr(h.Alignment), kinds: c.kinds,
+		classes: h.Classes, cards: h.CardBase, alignment: mem.Addr(h.Alignment), kinds: c.kinds, cellSpan: mem.Addr(h.Cells.Size()),
 	}
 }
 

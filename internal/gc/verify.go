@@ -39,6 +39,7 @@ func (c *Collector) verify(when string, parse bool) {
 		v.parseOld()
 	}
 	c.clearMarks()
+	clear(c.cells.blocks[:c.cells.used*blocksPerPage])
 }
 
 func (v *verifier) fail(format string, args ...any) {
@@ -48,7 +49,7 @@ func (v *verifier) fail(format string, args ...any) {
 func (v *verifier) reject(r ref.Ref, problem string) {
 	place := v.root
 	if v.holder != 0 {
-		class := heap.HeaderAt(v.holder).Class()
+		class := v.heap.ClassAt(v.holder)
 		name := fmt.Sprintf("class %#x", class)
 		if v.config.ClassName != nil {
 			name = v.config.ClassName(class)
@@ -62,8 +63,8 @@ func (v *verifier) reject(r ref.Ref, problem string) {
 
 func (v *verifier) scan(object mem.Addr) {
 	v.holder = object
-	shape, isOld := v.heap.ShapeOf(object), v.kindAt(object) == old
-	if isOld {
+	shape, isOld := v.heap.ShapeOf(object), v.isOld(object)
+	if isOld && object >= v.start {
 		v.oldObjects++
 	}
 	for offset := range shape.Refs {
@@ -86,7 +87,7 @@ func (v *verifier) checkField(slot mem.Addr, isOld bool) {
 		return
 	}
 	v.check(r)
-	if isOld && v.heap.IsObject(r) && v.kindAt(v.heap.Decode(r)) != old && *mem.At[byte](v.heap.Card(slot)) == 0 {
+	if isOld && v.heap.IsObject(r) && !v.isOld(v.heap.Decode(r)) && *mem.At[byte](v.heap.Card(slot)) == 0 {
 		v.reject(r, "is young, but the slot's card is clean: a store skipped the barrier")
 	}
 }
@@ -108,8 +109,27 @@ func (v *verifier) check(r ref.Ref) {
 	}
 }
 
+func (v *verifier) isOld(object mem.Addr) bool { return object < v.start || v.kindAt(object) == old }
+
+func (v *verifier) admitCell(cell mem.Addr) string {
+	offset := cell - v.cells.Start
+	switch page, within := int(offset>>heap.PageShift), offset%heap.PageSize; {
+	case page >= v.cells.used || within >= mem.Addr(v.cells.pages[page].top):
+		return "points to a free cell: a stale reference"
+	case within%mem.Addr(v.heap.ShapeOf(cell).CellSize) != 0:
+		return "points into the middle of a cell"
+	case !v.cells.isLive(offset):
+		v.cells.blocks[offset>>blockShift].live |= granuleBit(offset)
+		v.stack = append(v.stack, cell)
+	}
+	return ""
+}
+
 // admit queues an object that has not been seen, or says what is wrong with it.
 func (v *verifier) admit(object mem.Addr) string {
+	if v.cells.Contains(object) {
+		return v.admitCell(object)
+	}
 	if !v.heap.Objects.Contains(object) {
 		return "points outside the heap"
 	}

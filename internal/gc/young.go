@@ -39,8 +39,9 @@ type copier struct {
 	// copied counts bytes by place, and by age before the copy.
 	copied [2][maxAge + 1]mem.Addr
 	// full says that this worker has found no more room for survivors.
-	full bool
-	root ref.Ref
+	full    bool
+	noCells bool // the same for cells
+	root    ref.Ref
 	// scouted keeps the compiler from dropping reads that are made only to fill the cache.
 	scouted uint64
 	// warmMark, unless 0, turns warming on. It marks the spans that are done, in their unused cards.
@@ -56,13 +57,30 @@ type youngCollection struct {
 // youngWorkers returns how many workers a young collection is sure to have room for, or 0. A region
 // is given up only for an object that does not fit, so any two in a row are more than half full.
 func (c *Collector) youngWorkers() int {
+	return max(0, min(c.config.Workers, c.youngSlack()/len(copier{}.to)))
+}
+
+// youngSlack returns the free regions beyond those that copying everything could fill.
+func (c *Collector) youngSlack() int {
 	worst := c.youngBytes + mem.Addr(c.growing.Load())*mem.Addr(c.heap.Alignment)
-	return max(0, min(c.config.Workers, (c.freeCount-regionsFor(2*worst))/len(copier{}.to)))
+	return c.freeCount - regionsFor(2*worst)
 }
 
 func (c *Collector) collectYoung(workers int) {
 	start, before := time.Now(), c.occupied()
+	survival := c.copyYoung(workers, c.policy.tenureAge)
+	elapsed := time.Since(start)
+	c.stats.YoungCount++
+	c.stats.YoungTime += elapsed
+	c.policy.afterYoung(survival, c.occupied(), elapsed)
+	// Memory that was needed a moment ago is likely to be needed again.
+	c.trim(regionsFor(max(before-min(before, c.occupied()), c.policy.eden) + c.policy.eden + c.policy.headroom()))
+}
+
+// copyYoung moves every young object that is alive, and promotes those of an age or more.
+func (c *Collector) copyYoung(workers, tenureAge int) survival {
 	c.team.limit, c.team.filled = workers, 0
+	c.policy.tenureAge, c.cells.room = tenureAge, c.youngSlack()-workers*len(copier{}.to)
 	c.policy.survivorRoom = regionsFor(c.policy.survivorLimit())
 	y := youngCollection{c, copyRound[uint64]}
 	if c.heap.Narrow {
@@ -72,19 +90,13 @@ func (c *Collector) collectYoung(workers int) {
 	y.copyRoots()
 	y.drain()
 	c.processReferences(y)
-	survival := c.finishYoung()
-	elapsed := time.Since(start)
-	c.stats.YoungCount++
-	c.stats.YoungTime += elapsed
-	c.policy.afterYoung(survival, c.occupied(), elapsed)
-	// Memory that was needed a moment ago is likely to be needed again.
-	c.trim(regionsFor(max(before-min(before, c.occupied()), c.policy.eden) + c.policy.eden + c.policy.headroom()))
+	return c.finishYoung()
 }
 
 func (y youngCollection) copyRoots() {
 	w := y.team.leader()
 	copyRoot := func(slot *ref.Ref) {
-		if y.heap.IsObject(*slot) && y.kindAt(y.heap.Decode(*slot)) >= young {
+		if y.heap.HasHeader(*slot) && y.kindAt(y.heap.Decode(*slot)) >= young {
 			w.root = *slot // the low half of a little-endian word serves as a narrow slot
 			w.stack = append(w.stack, mem.AddrOf(&w.root))
 			y.round(w, 1)
@@ -140,7 +152,7 @@ func copyRound[W word](w *worker, tasks int) {
 		if isForwarded(first) {
 			to := mem.Addr(first >> forwardingShift)
 			*mem.At[W](slot) = encode[W](w, to)
-			if w.kinds[(to-w.start)>>RegionShift] == survivor {
+			if i := (to - w.start) >> RegionShift; i < mem.Addr(len(w.kinds)) && w.kinds[i] == survivor {
 				w.remember(slot)
 			}
 			continue
@@ -164,6 +176,9 @@ func copyRound[W word](w *worker, tasks int) {
 		age, place := int(first>>heap.AgeShift)&maxAge, toOld
 		if age < w.c.policy.tenureAge && !w.full {
 			place = toSurvivor
+		} else if shape.CellSize != 0 && heap.Header(first)&(hashBits|heap.Locked|heap.Parked) == 0 && !w.noCells &&
+			shape.CountPromotion() && promoteToCell[W](w, slot, from, first, shape) {
+			continue
 		}
 		buffer := &w.to[place]
 		to := buffer.Top
@@ -173,9 +188,7 @@ func copyRound[W word](w *worker, tasks int) {
 			continue
 		}
 		// The copy is made after the claim: until the end, others need only its address.
-		if forwarding := uint64(to)<<forwardingShift | forwarded; !w.shared {
-			*mem.At[uint64](from) = forwarding
-		} else if !atomic.CompareAndSwapUint64(mem.At[uint64](from), first, forwarding) {
+		if !w.claim(from, first, to) {
 			w.stack = append(w.stack, slot)
 			continue
 		}
@@ -207,17 +220,32 @@ func copyRound[W word](w *worker, tasks int) {
 			}
 			continue
 		}
-		for near := shape.NearRefs; near != 0; near >>= 8 {
-			if field := to + mem.Addr(uint8(near))*heap.NearRefUnit; isYoung(w, *mem.At[W](field)) {
-				w.stack = append(w.stack, field)
-			}
+		pushYoungNear[W](w, to, shape)
+	}
+}
+
+// claim forwards an object, and reports false if another worker has done so first.
+func (w *worker) claim(from mem.Addr, first uint64, to mem.Addr) bool {
+	forwarding := uint64(to)<<forwardingShift | forwarded
+	if w.shared {
+		return atomic.CompareAndSwapUint64(mem.At[uint64](from), first, forwarding)
+	}
+	*mem.At[uint64](from) = forwarding
+	return true
+}
+
+// pushYoungNear scans an object that has no references but those of NearRefs.
+func pushYoungNear[W word](w *worker, object mem.Addr, shape *heap.Shape) {
+	for near := shape.NearRefs; near != 0; near >>= 8 {
+		if field := object + mem.Addr(uint8(near))*heap.NearRefUnit; isYoung(w, *mem.At[W](field)) {
+			w.stack = append(w.stack, field)
 		}
 	}
 }
 
 // remember dirties the card of a slot that still points to a young object.
 func (w *worker) remember(slot mem.Addr) {
-	if i := (slot - w.start) >> RegionShift; i < mem.Addr(len(w.kinds)) && w.kinds[i] != survivor {
+	if i := (slot - w.start) >> RegionShift; i < mem.Addr(len(w.kinds)) && w.kinds[i] != survivor || w.start-slot-1 < w.cellSpan {
 		*mem.At[byte](w.cards + slot>>heap.CardShift) = heap.CardDirty
 	}
 }
@@ -348,6 +376,9 @@ func (c *Collector) finishYoung() (s survival) {
 			for age, bytes := range w.copied[place] {
 				s.byAge[place][age] += bytes
 			}
+		}
+		for _, buffer := range w.cells {
+			c.cells.close(buffer)
 		}
 		w.copier = copier{to: [2]Buffer{toOld: w.to[toOld]}}
 	}

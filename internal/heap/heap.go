@@ -29,6 +29,12 @@ type Heap struct {
 	Alignment mem.Offset
 	// Objects is the range that objects may occupy.
 	Objects mem.Range
+	// Cells is the range of the headerless objects. It ends where Objects starts, and may be empty.
+	Cells mem.Range
+	// FirstHeadered is the reference to the start of Objects.
+	FirstHeadered ref.Ref
+	// PageBase and ShadowBase are where the page entry and the shadow word of address 0 would be.
+	PageBase, ShadowBase mem.Addr
 	// Tables is zeroed room for the collector's side tables.
 	Tables mem.Range
 

@@ -33,6 +33,7 @@ type Config struct {
 	Max        uint64   // rounded up to a Granule
 	Compressed bool     // use 32-bit references if the heap is small enough
 	Fixnums    bool     // use immediates if the heap is small enough
+	Headerless bool     // leave room for headerless objects, as far as references reach
 	Alignment  int      // a power of two from 8 to 256; 0 means 8
 	MinBase    mem.Addr // the lowest address the heap should have
 	Classes    mem.Addr // the start of the class space
@@ -58,10 +59,13 @@ func Reserve(config Config) (*Heap, error) {
 		err = h.Objects.Protect(mem.ReadWrite)
 	}
 	if err == nil {
+		err = h.openCells()
+	}
+	if err == nil {
 		err = h.reserveCards()
 	}
 	if err == nil {
-		h.Tables, err = h.reserveTable(size/tableDivisor + mem.MiB)
+		h.Tables, err = h.reserveTable((size+mem.Addr(h.Cells.Size()))/tableDivisor + mem.MiB)
 	}
 	if err != nil {
 		h.Release()
@@ -81,14 +85,18 @@ func reach(shift uint8, immediates bool) mem.Addr {
 
 func (h *Heap) reserveObjects(size, lowest mem.Addr, config Config) error {
 	shift, immediates := uint8(bits.TrailingZeros(uint(config.Alignment))), config.Fixnums
+	var cells mem.Addr
+	if config.Headerless {
+		cells = size
+	}
 	fits := func(immediates bool) bool { return Granule+size <= reach(shift, immediates) }
 	if config.Compressed && !fits(false) {
 		h.note("Compressed Oops are off", size, false)
 	}
 	if !config.Compressed || !fits(false) {
 		h.Encoding = ref.NewEncoding(false, 0, 0, immediates)
-		start, err := h.reserveAbove(lowest, size)
-		h.Objects = mem.Range{Start: start, End: start + size}
+		start, err := h.reserveAbove(lowest, cells+size)
+		h.Cells.Start, h.Objects = start, mem.Range{Start: start + cells, End: start + cells + size}
 		return err
 	}
 	if immediates && !fits(true) {
@@ -96,15 +104,19 @@ func (h *Heap) reserveObjects(size, lowest mem.Addr, config Config) error {
 		h.note("Fixnums are off", size, true)
 	}
 	if h.reserveZeroBased(size, lowest, 0, immediates) || h.reserveZeroBased(size, lowest, shift, immediates) {
+		if config.Headerless {
+			h.reserveCells(lowest)
+		}
 		return nil
 	}
-	span := Granule + size
+	cells = min(cells, reach(shift, immediates)-Granule-size)
+	span := Granule + cells + size
 	if immediates {
 		span = reach(shift, false) + GuardSize
 	}
 	base, err := h.reserveAbove(lowest, span)
 	h.Encoding = ref.NewEncoding(true, base, shift, immediates)
-	h.Objects = mem.Range{Start: base + Granule, End: base + Granule + size}
+	h.Cells.Start, h.Objects = base+Granule, mem.Range{Start: base + Granule + cells, End: base + Granule + cells + size}
 	return err
 }
 
@@ -165,16 +177,16 @@ func (h *Heap) reserveAt(start, size mem.Addr, access mem.Access) bool {
 
 // reserveCards prefers a low address, where the barrier needs no register for the table.
 func (h *Heap) reserveCards() error {
-	size := mem.Addr(h.Max() >> CardShift)
+	size := (h.Objects.End - h.Cells.Start) >> CardShift
 	for i := mem.Addr(1); i <= placesToTry; i++ {
 		if start := i * lowestAddress; h.reserveAt(start, size, mem.ReadWrite) {
 			mem.Range{Start: start, End: start + size}.AvoidHugePages()
-			h.CardBase = start - h.Objects.Start>>CardShift
+			h.CardBase = start - h.Cells.Start>>CardShift
 			return nil
 		}
 	}
 	cards, err := h.reserveTable(size)
-	h.CardBase = cards.Start - h.Objects.Start>>CardShift
+	h.CardBase = cards.Start - h.Cells.Start>>CardShift
 	return err
 }
 

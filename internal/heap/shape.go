@@ -52,6 +52,12 @@ type Shape struct {
 	FarRefCount  uint32
 	ElementShift uint8
 	Kind         ShapeKind
+	// A headerless instance has CellSize bytes, from the offset CellLead on. Both are 0 if there can be none.
+	CellLead, CellSize uint8
+	// Census says whether instances lose their headers now; see CountPromotion.
+	Census int32
+	// CellSlot belongs to the collector.
+	CellSlot uint32
 }
 
 // NearRefUnit scales the bytes of Shape.NearRefs.
@@ -116,7 +122,7 @@ func (h *Heap) FreeShape(s *Shape, arena *mem.Arena) {
 
 // ShapeOf returns the shape of an object.
 func (h *Heap) ShapeOf(object mem.Addr) *Shape {
-	return mem.At[Shape](h.Classes + mem.Addr(HeaderAt(object).Class()))
+	return mem.At[Shape](h.Classes + mem.Addr(h.ClassAt(object)))
 }
 
 // ArraySize returns the bytes to allocate for an array. The length must not be negative.
@@ -136,6 +142,9 @@ func (h *Heap) Extent(s *Shape, length int32) (size, hashOffset mem.Addr) {
 
 // SizeOf returns the bytes that an object occupies now, a stored hash included.
 func (h *Heap) SizeOf(object mem.Addr) uint64 {
+	if object < h.Objects.Start {
+		return uint64(h.ShapeOf(object).CellSize)
+	}
 	size, hashOffset := h.Extent(h.ShapeOf(object), LengthAt(object))
 	if HeaderAt(object)&HashStored != 0 && hashOffset == size {
 		size += mem.Addr(h.Alignment)

@@ -389,7 +389,7 @@ frame:
 			case object == ref.Null:
 				goto leave
 			case callee.IsInitializer:
-			case op == bytecode.Invokespecial || h.IsImmediate(object):
+			case op == bytecode.Invokespecial || !h.HasHeader(object):
 				goto leave
 			case slot != class.NoSlot:
 				callee = methodAt(h, *mem.At[class.MethodIndex](mem.AddrOf(recordOf(h, object)).Plus(class.VTableOffset(slot))))

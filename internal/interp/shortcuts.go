@@ -27,7 +27,7 @@ func recordAt(h *heap.Heap, index heap.ClassIndex) *class.Record {
 	return mem.At[class.Record](h.Classes + mem.Addr(index))
 }
 
-// recordOf returns the class of an object in the heap.
+// recordOf returns the class of an object that has a header.
 func recordOf(h *heap.Heap, object ref.Ref) *class.Record {
 	return mem.At[class.Record](h.Classes + mem.Addr(*mem.At[heap.Header](h.Decode(object))&heap.ClassMask))
 }
@@ -38,7 +38,7 @@ func methodAt(h *heap.Heap, index class.MethodIndex) *class.Method {
 
 // isPlainly reports whether a glance shows that an object is of a type. False proves nothing.
 func isPlainly(h *heap.Heap, object ref.Ref, super *class.Record) bool {
-	return h.IsObject(object) && super.Depth < class.DisplayDepth && recordOf(h, object).Supers[super.Depth] == super.Supers[super.Depth]
+	return h.HasHeader(object) && super.Depth < class.DisplayDepth && recordOf(h, object).Supers[super.Depth] == super.Supers[super.Depth]
 }
 
 func bciOf(fp mem.Addr, pc cursor) uint16 {

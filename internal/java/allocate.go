@@ -140,7 +140,7 @@ func (e *Env) NewMultiArray(c *class.Class, lengths []int32) Handle {
 func (e *Env) Clone(object Handle) Handle {
 	c := e.ClassOf(object)
 	var twin Handle
-	start, end := heap.HeaderSize, int(c.InstanceEnd())
+	start, end := max(heap.HeaderSize, mem.Offset(c.Record.CellLead)), int(c.InstanceEnd())
 	if c.IsArray() {
 		length := e.Length(object)
 		twin, start = e.NewArrayOfClass(c, length), heap.ElementsOffset

@@ -92,6 +92,7 @@ func (p *parser) settings() []setting {
 
 		toggle("UseCompressedOops", &p.CompressedOops),
 		toggle("UseFixnums", &p.Fixnums),
+		toggle("UseHeaderlessObjects", &p.Headerless),
 		{"ObjectAlignmentInBytes", number, p.alignment},
 		size("HeapBaseMinAddress", &p.HeapBaseMinAddress, 1, math.MaxInt64),
 

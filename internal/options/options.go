@@ -18,12 +18,12 @@ type Options struct {
 	// InputArguments holds the VM flags as RuntimeMXBean.getInputArguments reports them.
 	InputArguments []string
 
-	MaxHeap, InitialHeap, StackSize uint64 // in bytes
-	Processors                      int
-	ContainerSupport                bool // the limits of control groups count
-	CompressedOops, Fixnums         bool
-	Alignment                       int    // of objects, in bytes
-	HeapBaseMinAddress              uint64 // the lowest address for the heap; 0 leaves the choice to the VM
+	MaxHeap, InitialHeap, StackSize     uint64 // in bytes
+	Processors                          int
+	ContainerSupport                    bool // the limits of control groups count
+	CompressedOops, Fixnums, Headerless bool
+	Alignment                           int    // of objects, in bytes
+	HeapBaseMinAddress                  uint64 // the lowest address for the heap; 0 leaves the choice to the VM
 
 	Execution   Execution
 	StopAtLevel int // the highest tier, in HotSpot's numbers: 0 interprets, 1 to 3 is the baseline compiler, 4 is all

@@ -86,7 +86,7 @@ func (w *World) wordOf(m *monitor) *atomic.Uint32 {
 }
 
 func (w *World) lockWord(object ref.Ref) *atomic.Uint32 {
-	return mem.At[atomic.Uint32](w.heap.Decode(object))
+	return w.heap.StateWord(w.heap.Decode(object))
 }
 
 func tryLock(word *atomic.Uint32) bool {

@@ -86,7 +86,7 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 func (v *VM) makeHeap(classSpace, rootSpace mem.Range) (err error) {
 	r, o := &v.runtime, v.runtime.Options
 	r.Heap, err = heap.Reserve(heap.Config{
-		Max: o.MaxHeap, Compressed: o.CompressedOops, Fixnums: o.Fixnums, Alignment: o.Alignment,
+		Max: o.MaxHeap, Compressed: o.CompressedOops, Fixnums: o.Fixnums, Headerless: o.Headerless, Alignment: o.Alignment,
 		MinBase: mem.Addr(o.HeapBaseMinAddress), Classes: classSpace.Start,
 	})
 	if err != nil {

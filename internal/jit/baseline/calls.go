@@ -156,10 +156,10 @@ func (c *Compiler) loadClass(i int, r Reg, t *class.Class) {
 		header := c.Field(r, 0)
 		c.mayFault()
 		c.setNonNull(i)
-		c.LoadClass(RDX, header)
+		c.LoadObjectClass(RDX, r, header, t)
 		return
 	}
-	c.LoadClass(RDX, c.field(i, r, 0))
+	c.LoadObjectClass(RDX, r, c.field(i, r, 0), t)
 	c.Bind(done)
 }
 

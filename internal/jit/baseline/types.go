@@ -88,7 +88,7 @@ func (c *Compiler) testType(r Reg, t *class.Class, null, yes, no Label) Cond {
 			c.Jump(Sign, no)
 		}
 	}
-	c.LoadClass(RDX, c.Field(r, 0))
+	c.LoadObjectClass(RDX, r, c.Field(r, 0), nil)
 	return c.testClass(t)
 }
 

@@ -59,11 +59,11 @@ func (c *Compiler) unsafePlace(i int, kind classfile.Kind) Operand {
 	if c.Heap.HasImmediates() {
 		c.Jump(Sign, c.exit())
 	}
-	c.Lea(S64, address, c.Field(RCX, 0))
 	if kind == classfile.Reference {
-		c.TestHeader(At(address, 0), heap.ContainerBit)
+		c.TestClassBits(RCX, heap.ContainerBit)
 		c.Jump(NotEqual, c.exit())
 	}
+	c.Lea(S64, address, c.Field(RCX, 0))
 	c.Op(Add, S64, RDX, R(address))
 	c.Bind(absolute)
 	c.mayFault()
@@ -77,9 +77,9 @@ func (c *Compiler) unsafeMark(kind classfile.Kind) {
 	}
 	outside := c.NewLabel()
 	c.Mov(S64, RCX, R(RDX))
-	c.MovImm(masm.Temp, int64(c.Heap.Objects.Start))
+	c.MovImm(masm.Temp, int64(c.Heap.Cells.Start))
 	c.Op(Sub, S64, RCX, R(masm.Temp))
-	c.MovImm(masm.Temp, int64(c.Heap.Objects.Size()))
+	c.MovImm(masm.Temp, int64(c.Heap.Objects.End-c.Heap.Cells.Start))
 	c.Op(Cmp, S64, RCX, R(masm.Temp))
 	c.Jump(AboveEqual, outside)
 	c.MarkCard(At(RDX, 0))

@@ -93,7 +93,7 @@ func (a *Emitter) NotObject() Cond {
 	return Equal
 }
 
-// LoadClass sets dst to the class index in a header.
+// LoadClass sets dst to the class index in the header of an array, or of another object that is sure to have one.
 func (a *Emitter) LoadClass(dst Reg, header Operand) {
 	a.Mov(S32, dst, header)
 	a.OpImm(And, S32, R(dst), classMask)
@@ -120,7 +120,7 @@ func (a *Emitter) ClassIfImmediate(dst, r Reg, done Label) {
 func (a *Emitter) LoadAnyClass(dst, r Reg) {
 	done := a.NewLabel()
 	a.ClassIfImmediate(dst, r, done)
-	a.LoadClass(dst, a.Field(r, 0))
+	a.LoadObjectClass(dst, r, a.Field(r, 0), nil)
 	a.Bind(done)
 }
 
@@ -180,14 +180,14 @@ const (
 func (a *Emitter) MonitorEnter(object Reg, slow Label) {
 	a.TestRef(object)
 	a.Jump(a.NotObject(), slow)
-	a.TestHeader(a.Field(object, 0), heap.ValueBit)
+	a.TestClassBits(object, heap.ValueBit)
 	a.Jump(NotEqual, slow)
 	a.Mov(S64, RDX, LockTop.Operand())
 	a.Op(Cmp, S64, RDX, LockEnd.Operand())
 	a.Jump(AboveEqual, slow)
 	a.Store(S64, At(RDX, LockObject), object)
 	a.StoreImm(S64, At(RDX, LockNested), 0)
-	header, locked := a.Field(object, 0), a.NewLabel()
+	header, locked := a.StateWord(object), a.NewLabel()
 	a.Lock()
 	a.SetBit(S32, header, 0)
 	a.ColdIf(Below, func() {
@@ -211,11 +211,7 @@ func (a *Emitter) MonitorExit(object Reg, slow Label) {
 	a.Jump(NotEqual, released)
 	a.TestRef(object)
 	a.Jump(a.NotObject(), slow)
-	header := a.Field(object, 0)
-	if object == RAX {
-		a.Lea(S64, AddressTemp, header)
-		header = At(AddressTemp, 0)
-	}
+	header := a.StateWord(object)
 	a.Mov(S64, Temp, R(RAX))
 	a.Mov(S32, RAX, header)
 	a.OpImm(And, S32, R(RAX), ^int32(heap.Parked))

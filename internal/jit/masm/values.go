@@ -20,7 +20,7 @@ func (a *Emitter) TestHeader(header Operand, bits heap.Header) {
 	a.TestImm(S8, header.Plus(3), int32(bits>>24))
 }
 
-// JumpIfValue goes to target if r is a value. It leaves the registers alone.
+// JumpIfValue goes to target if r is a value. It changes Temp and AddressTemp.
 func (a *Emitter) JumpIfValue(r Reg, boxesAreValues bool, target Label) {
 	no := a.NewLabel()
 	a.TestRef(r)
@@ -28,7 +28,7 @@ func (a *Emitter) JumpIfValue(r Reg, boxesAreValues bool, target Label) {
 		a.Jump(Sign, target)
 	}
 	a.Jump(a.NotObject(), no)
-	a.TestHeader(a.Field(r, 0), heap.ValueBit)
+	a.TestClassBits(r, heap.ValueBit)
 	a.Jump(NotEqual, target)
 	a.Bind(no)
 }

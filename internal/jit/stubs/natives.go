@@ -73,8 +73,16 @@ func (n *native) object(address, index Reg, slot int) {
 	n.Mov(S64, address, n.argument(slot))
 	n.TestRef(address)
 	n.Jump(n.NotObject(), n.slow)
+	n.needHeader(address)
 	n.Lea(S64, address, n.Field(address, 0))
 	n.LoadClass(index, At(address, 0))
+}
+
+func (n *native) needHeader(object Reg) {
+	if n.MayBeHeaderless(nil) {
+		n.TestHeaderless(object)
+		n.Jump(Below, n.slow)
+	}
 }
 
 func (n *native) needArray(index Reg) {
@@ -109,6 +117,15 @@ func (n *native) identityHash() {
 		n.Shift(Shr, S64, RAX, gc.HashShift)
 		n.done()
 	})
+	if n.MayBeHeaderless(nil) {
+		n.TestHeaderless(RAX)
+		n.ColdIf(Below, func() {
+			n.Mov(S32, RAX, n.StateWord(RAX))
+			n.Shift(Shr, S32, RAX, heap.ShadowHashShift)
+			n.Jump(Equal, n.slow)
+			n.done()
+		})
+	}
 	n.Lea(S64, object, n.Field(RAX, 0))
 	n.Mov(S32, RDX, At(object, 0))
 	n.TestImm(S8, R(RDX), int32(heap.HashStored))

@@ -370,7 +370,7 @@ func (g *generator) lockIsHeld() {
 	g.Ret(0)
 
 	g.Bind(foreign)
-	header, done := g.Field(object, 0), g.NewLabel()
+	header, done := g.StateWord(object), g.NewLabel()
 	g.MovImm(RCX, spins)
 	spin := g.Here()
 	g.OpImm(Sub, S32, R(RCX), 1)

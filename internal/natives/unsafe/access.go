@@ -30,7 +30,7 @@ func locate(e *java.Env, a java.Args, i int) (at mem.Addr, inHeap bool) {
 }
 
 func hasContainers(e *java.Env, base java.Handle) bool {
-	return e.Heap.IsObject(base.Ref()) && heap.HeaderAt(e.Address(base))&heap.ContainerBit != 0
+	return e.Heap.IsObject(base.Ref()) && heap.Header(e.Heap.ClassAt(e.Address(base)))&heap.ContainerBit != 0
 }
 
 func containerField(e *java.Env, base java.Handle, offset mem.Addr) *class.Field {
