@@ -22,7 +22,7 @@ type Packed opcode
 const (
 	VectorLoad        Packed = 0x0f10
 	VectorLoadAligned Packed = 0x0f28
-	VectorHighHalves  Packed = 0x0f15
+	VectorHighHalves  Packed = 0x0f12 // between registers: the high half of src to the low half of dst
 	VectorAnd         Packed = 0x0f54
 	VectorOr          Packed = 0x0f56
 	VectorXor         Packed = 0x0f57
