@@ -137,10 +137,17 @@ func (c *Class) Modifiers() classfile.Flags {
 		return c.Component.Modifiers()&visibility | classfile.Abstract | classfile.Final
 	}
 	flags := c.Flags
-	if entry, ok := c.InnerClassEntry(); ok {
+	entry, nested := c.InnerClassEntry()
+	if nested {
 		flags = entry.Flags
 	}
-	return flags &^ (classfile.Super | classfile.Module)
+	flags &^= classfile.Super | classfile.Module
+	// From this release Class.accessFlags throws if a nested class has the bit.
+	const firstWithAccessFlags = 20
+	if c.File != nil && c.File.HasValueFeatures() && !c.IsValue && (!nested || c.registry.Release < firstWithAccessFlags) {
+		flags |= c.Flags & classfile.Identity
+	}
+	return flags
 }
 
 // InnerClassEntry returns what the InnerClasses attribute of c says of c itself.

@@ -25,6 +25,7 @@ func (c *Class) loadValueTypes(h Host, d Definition) {
 	if d.Trusted && !r.Preview && len(r.Values.Named)+len(r.Values.Loose) == 0 {
 		return
 	}
+	loadable := c.File.LoadableDescriptors()
 	for _, f := range c.File.Fields {
 		descriptor := c.File.UTF8(f.Descriptor)
 		if descriptor[0] != 'L' {
@@ -32,8 +33,9 @@ func (c *Class) loadValueTypes(h Host, d Definition) {
 		}
 		name := descriptor[1 : len(descriptor)-1]
 		t := c.Loader.Loaded(name)
-		if t == nil && !f.Flags.Has(classfile.Static) && !isBeingDefined(h, c.Loader, name) && (r.mayBeValue(name) || c.File.IsLoadable(descriptor) ||
-			!d.Trusted && (c.File.HasAnnotation(f.Attributes, restrictedAnnotation) || r.Values.IsAnnotated(c.File, d.Source, name))) {
+		if t == nil && !isBeingDefined(h, c.Loader, name) && (c.File.DeclaresNullRestricted(f.Attributes) ||
+			!f.Flags.Has(classfile.Static) && (r.mayBeValue(name) || loadable[descriptor] ||
+				!d.Trusted && (c.File.HasAnnotation(f.Attributes, restrictedAnnotation) || r.Values.IsAnnotated(c.File, d.Source, name)))) {
 			t, _ = c.Loader.Find(h, name)
 		}
 		if t != nil && t.Value != nil {
@@ -56,6 +58,11 @@ func (c *Class) ValueTypeOf(f *Field) *Class {
 	return nil
 }
 
+// holdsValues reports whether the type of a field is known to be a concrete value class, which may be c.
+func (c *Class) holdsValues(f *Field) bool {
+	return c.ValueTypeOf(f) != nil || c.IsValue && !c.Flags.Has(classfile.Abstract) && f.Descriptor == c.Descriptor()
+}
+
 // request describes a field to the layout.
 func (c *Class) request(f *Field) container.Field {
 	r := c.registry
@@ -68,7 +75,8 @@ func (c *Class) request(f *Field) container.Field {
 		return field
 	case f.Name == "referent" && c.Name == "java/lang/ref/Reference":
 		field.Flags = container.IdentityOnly
-	case !c.Loader.Privileged && c.File.HasAnnotation(f.Attributes, restrictedAnnotation):
+	case !c.Loader.Privileged && c.File.HasAnnotation(f.Attributes, restrictedAnnotation),
+		c.File.DeclaresNullRestricted(f.Attributes) && c.holdsValues(f):
 		field.Flags = container.NullRestricted
 	}
 	field.Taken = 1
@@ -82,9 +90,8 @@ func (c *Class) request(f *Field) container.Field {
 	} else if f.Flags.Has(classfile.Final) {
 		field.Flags |= container.Final
 	}
-	// Deserialization makes objects without their constructors.
-	serializable := slices.ContainsFunc(c.allInterfaces(nil), func(in *Class) bool { return in.Name == "java/io/Serializable" })
-	field.NeverNull = field.Flags.Has(container.NullRestricted) && (!serializable || c.IsRecord()) && c.assignsFirst(f)
+	// Deserialization makes objects without their constructors, unless they have strict fields.
+	field.NeverNull = field.Flags.Has(container.NullRestricted) && (f.IsStrict() || (!c.isSerializable() || c.IsRecord()) && c.assignsFirst(f))
 	switch {
 	case f.Flags.Has(classfile.Static):
 		field.Why = "it is static; an instance field or an array can be flat"

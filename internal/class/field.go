@@ -25,6 +25,7 @@ type Field struct {
 	// Box is set on the value field of a box class, whose holder may be an immediate.
 	Box      ref.Box
 	Injected bool
+	use      staticUse // of a strict static field; guarded by the registry's lock
 }
 
 // IsStatic reports whether f belongs to its class rather than to an instance.
@@ -100,6 +101,9 @@ func (c *Class) declareFields() {
 	c.Fields = make([]Field, len(c.File.Fields))
 	for i, m := range c.File.Fields {
 		c.Fields[i] = Field{Name: c.File.UTF8(m.Name), Descriptor: c.File.UTF8(m.Descriptor), Flags: m.Flags, Attributes: m.Attributes}
+		if !c.File.IsStrict(m) {
+			c.Fields[i].Flags &^= classfile.StrictInit
+		}
 	}
 	if c.Loader.IsBoot() {
 		for _, extra := range injected(c.Name) {

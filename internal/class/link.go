@@ -43,7 +43,11 @@ func (c *Class) verify(h Host) error {
 	if !c.verified || c.unchecked {
 		return nil
 	}
-	err := verify.Class(c.File, hierarchy{h, c})
+	check := verify.Class
+	if c.registry.Preview {
+		check = verify.PreviewClass
+	}
+	err := check(c.File, hierarchy{h, c})
 	if bad, ok := errors.AsType[*verify.Error](err); ok {
 		return &Error{Class: VerifyError, Message: bad.Reason}
 	}

@@ -167,6 +167,9 @@ func (c *Class) declareMethods() error {
 	for i, member := range c.File.Methods {
 		m := &c.Methods[i]
 		m.Attributes = member.Attributes
+		if c.registry.Preview && c.bypassesConstructors(member) {
+			member.Flags |= classfile.Native
+		}
 		c.initMethod(m, member.Flags, c.File.UTF8(member.Name), c.File.UTF8(member.Descriptor), records.Plus(mem.Offset(i)*size))
 		c.signatures[i] = signatureHash(m.Name, m.Descriptor)
 	}

@@ -67,7 +67,7 @@ func (r *Registry) mayBeValue(name string) bool {
 func (c *Class) classify(trusted bool) error {
 	r := c.registry
 	if c.File.DeclaresValue() {
-		if c.Super.Super != nil && !c.Super.IsValue {
+		if c.Super != nil && c.Super.Super != nil && !c.Super.IsValue {
 			return Errorf(IncompatibleClassChangeError, "value class %s cannot inherit from identity class %s", c, c.Super)
 		}
 		c.IsValue = true
@@ -121,7 +121,7 @@ func (c *Class) Disqualification() string {
 // describeValue sums up the fields of a value class for its containers.
 func (c *Class) describeValue() {
 	r := c.registry
-	loose := matches(r.Values.Loose, c.Name) || c.File.HasAnnotation(c.File.Attributes, looseAnnotation)
+	loose := matches(r.Values.Loose, c.Name) || c.File.HasAnnotation(c.File.Attributes, looseAnnotation) || c.File.DeclaresLoose()
 	c.Value = container.NewValue(c.leaves, loose)
 	for i := range c.Fields {
 		if f := &c.Fields[i]; !f.IsStatic() && f.Kind == classfile.Long {

@@ -23,7 +23,7 @@ func (f *File) Check() error {
 	c := checker{File: f, texts: make([]textFacts, f.Len())}
 	for _, step := range [...]func(*checker){
 		(*checker).constantLinks, (*checker).constantTexts, (*checker).header,
-		(*checker).fields, (*checker).methods, (*checker).classAttributes,
+		(*checker).fields, (*checker).methods, (*checker).valueMembers, (*checker).classAttributes,
 	} {
 		if step(&c); c.err != nil {
 			break
@@ -98,6 +98,9 @@ func (c *checker) classFlags(flags Flags) {
 		isInterface && (!flags.Has(Abstract) || modern && flags.Has(Super|Enum)) ||
 		!isInterface && modern && flags.Has(Annotation) {
 		c.fail("Illegal class modifiers 0x%X", uint16(flags))
+	}
+	if c.HasValueFeatures() && !flags.Has(Identity|Final|Abstract) {
+		c.fail("Illegal class modifiers 0x%X: a value class must be final or abstract", uint16(flags))
 	}
 }
 

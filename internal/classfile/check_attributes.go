@@ -45,6 +45,7 @@ const (
 	attrInvisibleTypeAnnotations
 	attrParameterAnnotations
 	attrInvisibleParameterAnnotations
+	attrLoadableDescriptors
 )
 
 // attributeRules says where and from which version each attribute means something. Elsewhere it is
@@ -82,6 +83,7 @@ var attributeRules = [...]struct {
 	attrInvisibleTypeAnnotations:      {"RuntimeInvisibleTypeAnnotations", inDeclaration | inComponent, Java5, false},
 	attrParameterAnnotations:          {"RuntimeVisibleParameterAnnotations", inMethod, Java5, false},
 	attrInvisibleParameterAnnotations: {"RuntimeInvisibleParameterAnnotations", inMethod, Java5, false},
+	attrLoadableDescriptors:           {"LoadableDescriptors", inClass, ValueMajor, false},
 }
 
 func attributeNamed(name string) attribute {
@@ -158,6 +160,8 @@ func (c *checker) attributeBody(a attribute, r *Reader, m Member) {
 		c.bootstrapMethods(r)
 	case attrRecord:
 		c.record(r)
+	case attrLoadableDescriptors:
+		c.loadableDescriptors(r)
 	default:
 		r.Bytes(r.Left())
 	}

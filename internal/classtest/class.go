@@ -12,7 +12,7 @@ import (
 
 // Class is a class file under construction.
 type Class struct {
-	Major           int
+	Major, Minor    int
 	Flags           classfile.Flags
 	This, Super     int
 	Interfaces      []int
@@ -102,7 +102,7 @@ func (c *Class) member(flags classfile.Flags, name, descriptor string, attribute
 
 // Bytes returns the class file.
 func (c *Class) Bytes() []byte {
-	return slices.Concat(U16(0xCAFE, 0xBABE, 0, c.Major, c.count), c.pool,
+	return slices.Concat(U16(0xCAFE, 0xBABE, c.Minor, c.Major, c.count), c.pool,
 		U16(int(c.Flags), c.This, c.Super, len(c.Interfaces)), U16(c.Interfaces...),
 		List(c.Fields...), List(c.Methods...), List(c.Attributes...))
 }

@@ -21,6 +21,7 @@ import (
 //	bytes 196 0                      raw code
 //	catch from to handler [Class]    an entry of the exception table
 //	frame I J Name | null            a full stack map frame for this place: locals, then operands
+//	unset x I y J                    wraps the next frame in an early_larval one that lists these fields
 //
 // The types in a frame are top, I, F, D, J, null, this (uninitialized), @label (of a new), or a class.
 func (c *Class) Code(maxStack, maxLocals int, text string, attributes ...[]byte) []byte {
@@ -40,7 +41,8 @@ type assembler struct {
 	resolved         bool
 	code             []byte
 	handlers, frames [][]byte
-	pastFrame        int // one more than the position of the last frame
+	wrapper          []byte // of the next frame
+	pastFrame        int    // one more than the position of the last frame
 }
 
 func (a *assembler) pass(text string) {
@@ -69,8 +71,13 @@ func (a *assembler) pass(text string) {
 			a.handlers = append(a.handlers, U16(a.label(words[1]), a.label(words[2]), a.label(words[3]), caught))
 		case words[0] == "frame":
 			locals, stack, _ := strings.Cut(strings.Join(words[1:], " "), "|")
-			a.frames = append(a.frames, slices.Concat([]byte{255}, U16(len(a.code)-a.pastFrame), a.types(locals), a.types(stack)))
-			a.pastFrame = len(a.code) + 1
+			a.frames = append(a.frames, slices.Concat(a.wrapper, []byte{255}, U16(len(a.code)-a.pastFrame), a.types(locals), a.types(stack)))
+			a.pastFrame, a.wrapper = len(a.code)+1, nil
+		case words[0] == "unset":
+			a.wrapper = append([]byte{246}, U16(len(words)/2)...)
+			for field := range slices.Chunk(words[1:], 2) {
+				a.wrapper = append(a.wrapper, U16(a.class.NameAndType(field[0], field[1]))...)
+			}
 		default:
 			panic("unknown statement " + statement)
 		}

@@ -316,7 +316,7 @@ frame:
 			switch {
 			case op == bytecode.Getfield && h.IsObject(sp.ref(0)):
 				at = h.Decode(sp.ref(0)).Plus(f.Offset)
-			case op == bytecode.Getstatic && f.Class.ReadyFor(e.ID()):
+			case op == bytecode.Getstatic && f.Class.ReadyFor(e.ID()) && !f.IsWatched():
 				sp -= one
 			default:
 				goto leave

@@ -44,6 +44,7 @@ func (e *Env) initialize(c *class.Class) {
 		if m := c.DeclaredMethod("<clinit>", "()V"); m != nil {
 			e.Call(m)
 		}
+		e.Check(c.CheckStaticsAssigned())
 	})
 	if throwable == Null {
 		e.Release(mark)

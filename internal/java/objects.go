@@ -43,6 +43,7 @@ func (e *Env) Store(at mem.Addr, kind classfile.Kind, v Value) {
 func (e *Env) GetField(object Handle, f *class.Field) Value {
 	switch {
 	case f.IsStatic():
+		e.Check(f.NoteRead())
 		return e.Load(f.Static, f.Kind)
 	case f.IsFlat():
 		return e.Read(Variable{Holder: object, Container: f.Container}).Value()
@@ -60,6 +61,7 @@ func (e *Env) SetField(object Handle, f *class.Field, v Value) {
 	if f.Container != nil {
 		e.Admit(f.Container, v.Object())
 	}
+	e.Check(f.NoteWrite())
 	switch {
 	case f.IsFlat():
 		e.Write(Variable{Holder: object, Container: f.Container}, v.Object())
@@ -152,11 +154,18 @@ func (e *Env) InitializeBoxes() {
 // StaticOffsetBit marks an Unsafe offset as the address of a static field. Its base is then ignored.
 const StaticOffsetBit = 1 << 62
 
+// CheckedOffsetBit goes with StaticOffsetBit if the field is strict or null-restricted. Its base is
+// then the mirror of its class.
+const CheckedOffsetBit = 1 << 61
+
 // ContainerOffsetBit marks an Unsafe offset into an instance as an index in the Containers of its class.
 const ContainerOffsetBit = 1 << 30
 
 // UnsafeOffset returns the offset by which Unsafe reaches a field.
 func UnsafeOffset(f *class.Field) int64 {
+	if f.IsStatic() && (f.IsStrict() || f.Container != nil) {
+		return int64(f.Static) | StaticOffsetBit | CheckedOffsetBit
+	}
 	if f.IsStatic() {
 		return int64(f.Static) | StaticOffsetBit
 	}

@@ -58,4 +58,7 @@ func (v *verifier) match(f *frame, target int, problem string) {
 	if f.constructing && !declared.constructing {
 		v.failBecause(fmt.Sprintf(problem, target), "Current frame's flags are not assignable to stack map frame's.")
 	}
+	if name, found := v.firstMissing(f.unset, declared.unset); found {
+		v.failBecause(fmt.Sprintf(problem, target), "Strict field "+name+" may be unset, and the stack map says that it is set.")
+	}
 }

@@ -21,6 +21,9 @@ func (v *verifier) execute(op bytecode.Op, form form) {
 	case formConstant:
 		v.push(v.constantType())
 	case formBranch:
+		if v.values {
+			v.checkComparison(effects[op])
+		}
 		v.apply(effects[op])
 		bytecode.EachTarget(v.code.Bytes, v.pc, func(target int) { v.flowTo(target, &v.frame, badBranch) })
 	case formCall:
@@ -69,7 +72,7 @@ func (v *verifier) flowToHandlers() {
 			if v.code.MaxStack == 0 {
 				v.fail("Operand stack overflow")
 			}
-			v.flowTo(int(h.Target), &frame{v.locals, v.catches[i : i+1], v.constructing}, badHandler)
+			v.flowTo(int(h.Target), &frame{v.locals, v.catches[i : i+1], v.constructing, v.unset}, badHandler)
 		}
 	}
 }

@@ -13,6 +13,8 @@ type frame struct {
 	// constructing says that a constructor has yet to call super() or this(). It stays set even if
 	// no slot holds uninitializedThis any more.
 	constructing bool
+	// unset holds the strict fields that a constructor may not have assigned yet.
+	unset fieldSet
 }
 
 // savedFrame is the frame that the instruction at pc starts with.
@@ -29,7 +31,7 @@ func (v *verifier) enter() {
 	if !v.member.Flags.Has(classfile.Static) {
 		receiver := v.this
 		if v.isConstructor() && v.this != object {
-			receiver, v.constructing = uninitializedThis, true
+			receiver, v.constructing, v.unset = uninitializedThis, true, v.strict.all
 		}
 		v.locals = append(v.locals, receiver)
 	}
@@ -50,7 +52,7 @@ func appendValue(slots []vtype, t vtype) []vtype {
 func (v *verifier) restore(from *frame) {
 	v.spend(len(from.locals) + len(from.stack))
 	v.locals, v.stack = append(v.locals[:0], from.locals...), append(v.stack[:0], from.stack...)
-	v.constructing, v.localsChanged = from.constructing, true
+	v.constructing, v.unset, v.localsChanged = from.constructing, from.unset, true
 }
 
 // keep copies types to storage that lasts until the next method.

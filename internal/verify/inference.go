@@ -85,7 +85,7 @@ func (v *verifier) runFrom(start *savedFrame) {
 // merge widens a saved frame to cover f.
 func (v *verifier) merge(f *frame, into *savedFrame) {
 	if !into.reached {
-		into.frame = frame{v.keep(f.locals), v.keep(f.stack), f.constructing}
+		into.frame = frame{locals: v.keep(f.locals), stack: v.keep(f.stack), constructing: f.constructing}
 		into.reached, into.pending = true, true
 		return
 	}

@@ -30,7 +30,11 @@ func (v *verifier) accessField(op bytecode.Op, ref memberRef) {
 		v.pop(t)
 		owner, receiver := v.classAt(ref.owner), v.popSlot()
 		if receiver == uninitializedThis && owner == v.this && v.declaresField(ref) {
-			return // a constructor may set its own fields early
+			v.assignEarly(ref) // a constructor may set its own fields early
+			return
+		}
+		if owner == v.this {
+			v.checkLateAssignment(ref)
 		}
 		if !v.assignable(receiver, owner) {
 			v.mismatch(badOperand+" in putfield", receiver, v.describe(owner))
@@ -77,11 +81,14 @@ func (v *verifier) construct(ref memberRef) {
 		if owner != v.this && !v.isDirectSuperclass(owner) {
 			v.fail("Bad <init> method call")
 		}
+		if owner != v.this {
+			v.checkAllAssigned()
+		}
 		v.replace(receiver, v.this)
 		// A handler must suit the frames before and after the call, and so can use the object in
 		// neither state. It still counts as constructing, so it cannot return.
 		v.flowToHandlers()
-		v.constructing, v.localsChanged = false, true
+		v.constructing, v.unset, v.localsChanged = false, "", true
 	case uninitialized:
 		created := classfile.Index(bytecode.U16(v.code.Bytes, receiver.payload()+1))
 		if v.file.Tag(created) != classfile.TagClass || v.classAt(created) != owner {

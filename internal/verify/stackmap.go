@@ -11,6 +11,7 @@ import (
 const (
 	oneOperandFrame         = 64
 	reservedFrame           = 128
+	earlyLarvalFrame        = 246 // JEP 401: wraps another frame
 	oneOperandFrameExtended = 247
 	sameFrameExtended       = 251 // those just below drop locals, and those just above add them
 	fullFrame               = 255
@@ -22,6 +23,8 @@ type stackMapReader struct {
 	*verifier
 	in   classfile.Reader
 	last frame
+	// listed is the unset fields of each frame with uninitializedThis, until an early_larval frame changes them.
+	listed fieldSet
 }
 
 func (v *verifier) readStackMap() {
@@ -29,11 +32,11 @@ func (v *verifier) readStackMap() {
 	if len(table) == 0 {
 		return
 	}
-	r := stackMapReader{v, *classfile.NewReader(table), frame{locals: v.keep(v.locals), constructing: v.constructing}}
+	r := stackMapReader{v, *classfile.NewReader(table), frame{locals: v.keep(v.locals), constructing: v.constructing}, v.unset}
 	pc, count := -1, r.u16()
 	v.saved = slices.Grow(v.saved, min(count, len(table)))
 	for range count {
-		if pc += r.readFrame() + 1; !v.isInstruction(pc) {
+		if pc += r.readEntry() + 1; !v.isInstruction(pc) {
 			v.fail("StackMapTable error: bad offset")
 		}
 		v.save(savedFrame{frame: r.last, pc: pc})
@@ -62,9 +65,21 @@ func (r *stackMapReader) u8() int {
 
 func (r *stackMapReader) u16() int { return r.u8()<<8 | r.u8() }
 
-// readFrame replaces r.last by the next frame, and returns its offset delta.
-func (r *stackMapReader) readFrame() (delta int) {
-	kind, operands := r.u8(), 0
+// readEntry replaces r.last by the next frame, and returns its offset delta.
+func (r *stackMapReader) readEntry() (delta int) {
+	if kind := r.u8(); kind == earlyLarvalFrame && r.file.HasValueFeatures() {
+		delta = r.readEarlyLarval()
+	} else {
+		delta = r.readFrame(kind)
+	}
+	if r.last.unset = ""; r.last.constructing {
+		r.last.unset = r.listed
+	}
+	return delta
+}
+
+func (r *stackMapReader) readFrame(kind int) (delta int) {
+	operands := 0
 	switch {
 	case kind < oneOperandFrame:
 		delta = kind

@@ -48,8 +48,14 @@ const (
 
 // Class verifies every method of f, which has passed Check. The error is an *Error, a
 // *classfile.FormatError, or one that Lookup returned.
-func Class(f *classfile.File, h Hierarchy) error {
-	v := &verifier{file: f, hierarchy: h, steps: MaxSteps, inferring: f.Major < classfile.Java6}
+func Class(f *classfile.File, h Hierarchy) error { return verifyClass(f, h, f.HasValueFeatures()) }
+
+// PreviewClass is Class for a VM with JEP 401 enabled. There a file of any version may construct a
+// value, so none may compare an uninitialized object.
+func PreviewClass(f *classfile.File, h Hierarchy) error { return verifyClass(f, h, true) }
+
+func verifyClass(f *classfile.File, h Hierarchy, values bool) error {
+	v := &verifier{file: f, hierarchy: h, steps: MaxSteps, inferring: f.Major < classfile.Java6, values: values}
 	fault := v.methods()
 	if fault.err != nil && !fault.final && f.Major == classfile.Java6 {
 		v.inferring = true // tools of that time often left stack maps out, or stale
@@ -62,7 +68,9 @@ type verifier struct {
 	file      *classfile.File
 	hierarchy Hierarchy
 	inferring bool
-	steps     int // left
+	values    bool // JEP 401 is enabled
+	steps     int  // left
+	strict    strictFields
 	typeTable
 	method
 }
@@ -111,6 +119,7 @@ func (v *verifier) verifyMethod(code *classfile.Code) {
 	v.code, v.original = code, code.Bytes
 	if v.entries == nil {
 		v.initTypes()
+		v.findStrictFields()
 	}
 	v.findInstructions()
 	v.enter()

@@ -100,6 +100,17 @@ func (c *Compiler) ready(k *class.Class) bool {
 	return true
 }
 
+// staticReady is ready for the class of a static field. The interpreter makes each access to a strict
+// one until the class is initialized.
+func (c *Compiler) staticReady(f *class.Field) bool {
+	if f.IsWatched() {
+		slow := c.exit()
+		c.OpImm(Cmp, S32, c.Global(mem.AddrOf(&f.Class.Record.State)), int32(class.Initialized))
+		c.Jump(NotEqual, slow)
+	}
+	return c.ready(f.Class)
+}
+
 // firstWithTrueFinals is the class file version from which only an initializer may assign a final field.
 const firstWithTrueFinals = 53
 
@@ -119,7 +130,7 @@ func (c *Compiler) accessField(op bytecode.Op) {
 		c.putField(f)
 	case !static:
 		c.getField(f)
-	case !c.ready(f.Class):
+	case !c.staticReady(f):
 	case put:
 		c.admit(f.Container)
 		c.store(c.SizeOf(f.Kind), c.Global(f.Static), c.valueFor(f.Kind))

@@ -43,16 +43,20 @@ func unsafeIntrinsics() intrinsics {
 	return table
 }
 
-func staticBit() uint8 { return uint8(bits.TrailingZeros64(java.StaticOffsetBit)) }
+func bitNumber(bit uint64) uint8 { return uint8(bits.TrailingZeros64(bit)) }
 
 // unsafePlace returns the memory that the arguments from slot i on name. The next instruction must
 // access it; if that faults, the native method runs into the same fault and throws.
 func (c *Compiler) unsafePlace(i int, kind classfile.Kind) Operand {
 	const address = masm.AddressTemp
-	absolute := c.NewLabel()
+	absolute, checked := c.NewLabel(), c.exit()
 	c.move(RDX, i+unsafeOffset, S64)
-	c.ClearBit(S64, R(RDX), staticBit())
-	c.Jump(Below, absolute)
+	c.ClearBit(S64, R(RDX), bitNumber(java.StaticOffsetBit))
+	c.ColdIf(Below, func() {
+		c.ClearBit(S64, R(RDX), bitNumber(java.CheckedOffsetBit))
+		c.Jump(Below, checked)
+		c.Jump(Always, absolute)
+	})
 	c.move(RCX, i+unsafeBase, c.RefSize())
 	c.TestRef(RCX)
 	c.Jump(Equal, absolute)

@@ -118,3 +118,19 @@ func widen(e *java.Env, v java.Value, from, to classfile.Kind) java.Value {
 	}
 	return java.Long(whole)
 }
+
+// serialConstructor gives deserialization no constructor for a class whose strict fields that would
+// leave unset. The library then throws InvalidClassException.
+func serialConstructor(e *java.Env, a java.Args) java.Value {
+	const factoryClass, streamClass = "jdk/internal/reflect/ReflectionFactory", "java/io/ObjectStreamClass"
+	if e.Reflected(a.Object(0)).HasSerialStrictFields() {
+		return java.Null.Value()
+	}
+	var factory java.Value
+	if e.BootClass(streamClass).DeclaredField("reflFactory") != nil { // JDK 17, where asking for it needs a permission
+		factory = e.GetStatic(streamClass, "reflFactory")
+	} else {
+		factory = e.Invoke(factoryClass, "getReflectionFactory()L"+factoryClass+";")
+	}
+	return e.Invoke(factoryClass, "newConstructorForSerialization(Ljava/lang/Class;)L"+constructorClass+";", factory, a.Object(0).Value())
+}

@@ -38,7 +38,7 @@ func MethodOf(e *java.Env, executable java.Handle) *class.Method {
 
 // IsTrustedFinal reports whether not even reflection may assign f.
 func IsTrustedFinal(f *class.Field) bool {
-	return f.Flags.Has(classfile.Final) && (f.IsStatic() || f.Class.Hidden || f.Class.IsValue || f.Class.IsRecord())
+	return f.Flags.Has(classfile.Final) && (f.IsStatic() || f.IsStrict() || f.Class.Hidden || f.Class.IsValue || f.Class.IsRecord())
 }
 
 // linked returns the receiver of a native of Class, after linking it.

@@ -6,6 +6,7 @@
 package reflect
 
 import (
+	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/java"
 )
 
@@ -39,7 +40,8 @@ func Register(r *java.Runtime) {
 
 	r.Natives.Add("java/io/ObjectStreamClass", func() java.Methods {
 		return java.Methods{
-			"initNative": java.Nothing,
+			"initNative":                  java.Nothing,
+			class.SerialConstructorFinder: serialConstructor,
 			"hasStaticInitializer": func(e *java.Env, a java.Args) java.Value {
 				c := e.Reflected(a.Object(0))
 				e.Initialize(c) // programs see this side effect on HotSpot

@@ -19,7 +19,7 @@ func locate(e *java.Env, a java.Args, i int) (at mem.Addr, inHeap bool) {
 	case base == ref.Null:
 		return offset, false
 	case offset&java.StaticOffsetBit != 0:
-		return offset &^ java.StaticOffsetBit, false
+		return offset &^ (java.StaticOffsetBit | java.CheckedOffsetBit), false
 	case e.Heap.IsImmediate(base):
 		e.Throw(java.UnsupportedOperation, "a boxed value cannot be changed; -XX:-UseFixnums makes every box an object")
 	}
@@ -56,6 +56,29 @@ func variable(e *java.Env, a java.Args, kind classfile.Kind, ordered bool) java.
 		v.Container, v.Index = e.CheckIndex(v.Holder, int(i)).Elements, uint32(i)
 	}
 	return v
+}
+
+// checkedStatic returns the strict or null-restricted static field at the location in arguments 1 and 2, or nil.
+func checkedStatic(e *java.Env, a java.Args) *class.Field {
+	const marks = java.StaticOffsetBit | java.CheckedOffsetBit
+	if a.Addr(2)&marks != marks || a.Object(1).IsNull() || e.ClassOf(a.Object(1)) != e.Known.Class {
+		return nil
+	}
+	fields := e.Reflected(a.Object(1)).Fields
+	for i := range fields {
+		if fields[i].Static == a.Addr(2)&^marks {
+			return &fields[i]
+		}
+	}
+	return nil
+}
+
+// admitStatic throws if a static field refuses to take argument i now.
+func admitStatic(e *java.Env, a java.Args, f *class.Field, kind classfile.Kind, i int) {
+	if f.Container != nil && kind == classfile.Reference {
+		e.Admit(f.Container, a.Object(i))
+	}
+	e.Check(f.NoteWrite())
 }
 
 // locateForReading is locate, but first turns an immediate into an object.
@@ -121,6 +144,9 @@ func getter(kind classfile.Kind, ordered bool) java.Native {
 		if v := variable(e, a, kind, ordered); v.Container != nil && v.IsFlat() {
 			return e.Read(v).Value()
 		}
+		if f := checkedStatic(e, a); f != nil {
+			e.Check(f.NoteRead())
+		}
 		v := e.Load(locateForReading(e, a, 1), kind)
 		if kind == classfile.Boolean {
 			return java.Bool(v.Bool())
@@ -136,6 +162,9 @@ func putter(kind classfile.Kind, ordered bool) java.Native {
 			return java.Void
 		} else if v.Container != nil {
 			e.Admit(v.Container, a.Object(3))
+		}
+		if f := checkedStatic(e, a); f != nil {
+			admitStatic(e, a, f, kind, 3)
 		}
 		switch at, inHeap := locate(e, a, 1); {
 		case kind != classfile.Reference:
@@ -155,6 +184,10 @@ func compareAndExchange(e *java.Env, a java.Args, kind classfile.Kind) (witness 
 		return uint64(found.Ref()), swapped
 	} else if v.Container != nil {
 		e.Admit(v.Container, a.Object(4))
+	}
+	if f := checkedStatic(e, a); f != nil {
+		e.Check(f.NoteRead())
+		admitStatic(e, a, f, kind, 4)
 	}
 	at, inHeap := locate(e, a, 1)
 	// Another buffer of the expected value counts as that value.
