@@ -33,9 +33,7 @@ func (v *verifier) accessField(op bytecode.Op, ref memberRef) {
 			v.assignEarly(ref) // a constructor may set its own fields early
 			return
 		}
-		if owner == v.this {
-			v.checkLateAssignment(ref)
-		}
+		v.checkLateAssignment(ref, owner)
 		if !v.assignable(receiver, owner) {
 			v.mismatch(badOperand+" in putfield", receiver, v.describe(owner))
 		}

@@ -84,9 +84,11 @@ func (v *verifier) assignEarly(ref memberRef) {
 	}
 }
 
-// checkLateAssignment judges a putfield to a field of this class in an initialized object.
-func (v *verifier) checkLateAssignment(ref memberRef) {
-	if n, isStrict := v.strictNumber(ref.name, ref.descriptor); isStrict && v.strict.members[n].Flags.Has(classfile.Final) {
+// checkLateAssignment judges a putfield to an initialized object. A constructor could also name its
+// own field through a subclass; resolution stops any other method from doing so.
+func (v *verifier) checkLateAssignment(ref memberRef, owner vtype) {
+	n, isStrict := v.strictNumber(ref.name, ref.descriptor)
+	if isStrict && v.strict.members[n].Flags.Has(classfile.Final) && (owner == v.this || v.isConstructor() && v.assignable(owner, v.this)) {
 		v.fail("Illegal use of putfield on strict final field %s: only uninitializedThis can be assigned", v.file.UTF8(ref.name))
 	}
 }

@@ -101,6 +101,7 @@ func TestStrictConstructors(t *testing.T) {
 	const unsetX, unsetY, late = "Strict field x must be assigned", "Strict field y must be assigned", "Illegal use of putfield on strict final field x"
 	const branch, larval = "Inconsistent stackmap frames", "StackMapTable error: early_larval frame "
 	w := newWorld(t, javatest.JDKs(t)[0])
+	w.extra["T"], w.extra["Sub"] = withStrictFields().Bytes(), classtest.New(cf.Java17, "Sub", "T").Bytes()
 	for _, test := range [][2]string{
 		{"X, Y, SUPER, return", ""},
 		{"X, X, Y, SUPER, Y, return", ""},
@@ -110,6 +111,8 @@ func TestStrictConstructors(t *testing.T) {
 		{"X, Y, SUPER, X, return", late},
 		{"aload_0, invokespecial T <init> ()V, X, return", late},
 		{"aconst_null, iconst_0, putfield T x I, X, Y, SUPER, return", late},
+		{"X, Y, SUPER, aload_0, checkcast Sub, iconst_0, putfield Sub x I, return", late},
+		{"X, Y, SUPER, aconst_null, iconst_0, putfield java/lang/Thread x I, return", ""},
 
 		{"SKIP, X, goto b, a: EARLY, X, b: unset y I, EARLY, Y, SUPER, return", ""},
 		{"X, Y, SKIP, a: unset, EARLY, SUPER, return", ""},

@@ -122,7 +122,7 @@ public class ClassFiles {
     static void reflection() throws Exception {
         var loose = Tight.class.getDeclaredField("loose");
         Report.show("atomic", Values.isAtomic(Holder.class.getDeclaredField("wide")), Values.isAtomic(Holder.class.getDeclaredField("loose"))); // expect: atomic: true false
-        Report.show("restricted", Values.isNullRestricted(loose), Values.isNullRestricted(Tight.class.getDeclaredField("ignored")), Values.encoding(loose)); // expect: restricted: true false ENC
+        Report.show("restricted", Values.isNullRestricted(loose), Values.isNullRestricted(Tight.class.getDeclaredField("ignored")), Values.encoding(loose)); // expect: restricted: true false flat: struct, never null, null-restricted
         Tight tight = new Tight(1);
         Report.thrownType("null", () -> tight.loose = null); // expect: null: java.lang.NullPointerException
         var fixed = Tight.class.getDeclaredField("fixed");

@@ -42,7 +42,11 @@ public class StrictStatics {
 
     static int refusals(Report.Action action) {
         int count = 0;
-        for (int i = 0; i < 200; i++) if (Report.failureOf(action) instanceof IllegalStateException) count++;
+        for (int i = 0; i < 200; i++) {
+            Throwable t = Report.failureOf(action);
+            if (t instanceof InternalError) t = t.getCause(); // JDK 25's Field wraps it
+            if (t instanceof IllegalStateException) count++;
+        }
         return count;
     }
 
