@@ -21,7 +21,7 @@ import (
 // When to compile.
 const (
 	// warmCount is the calls and loop turns that cost about as much to interpret as a method does to compile.
-	warmCount = 60
+	warmCount = 30
 	// unlinkedExits is how often the first version of a method may leave at an instruction that was
 	// not linked. Each later version must leave that much more often to be replaced.
 	unlinkedExits = 8
