@@ -81,7 +81,7 @@ func (p *policy) headroom() mem.Addr {
 // wantsFull reports whether the next collection, for an allocation of size bytes, should be full.
 func (c *Collector) wantsFull(size mem.Addr) bool {
 	p := &c.policy
-	if c.config.Stress && c.stress.wantsFull() || size > p.max {
+	if c.config.Stress && c.stress.wantsFull() || size > p.max || c.overcharged() {
 		return true
 	}
 	grown := p.occupied - min(p.occupied, p.afterLastFull)
@@ -97,6 +97,11 @@ func (c *Collector) wantsFull(size mem.Addr) bool {
 	share := p.fullCost * float64(p.occupied) / time.Since(p.lastFullEnd).Seconds()
 	garbage := float64(grown) * (1 - trust*p.longLived)
 	return garbage/p.footprint() > exchangeRate*share
+}
+
+// overcharged reports whether the memory outside the heap that waits for a full collection is worth one.
+func (c *Collector) overcharged() bool {
+	return c.roots.chargesAdded > max(minHeadroom, c.roots.chargesKept+c.policy.occupied/2)
 }
 
 func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) {

@@ -10,13 +10,19 @@ import (
 	"github.com/tare-vm/tare/internal/ref"
 )
 
-const rootSize = 8
+const (
+	rootSize = 8
+	// weakRootCharge stands for a weak root with the entry of the table that holds it.
+	weakRootCharge = 128
+)
 
 // group is a set of root slots that a full collection traces only once something keeps it alive.
 type group struct {
 	slots []mem.Range
 	needs map[heap.Group]struct{}
 	pins  int
+	// charged is the memory outside the heap that goes with the group.
+	charged mem.Addr
 }
 
 // rootSpace hands out root slots. Unused slots are null, so a young collection reads them all in
@@ -29,6 +35,9 @@ type rootSpace struct {
 	freeWeak     []mem.Addr
 	groups       map[heap.Group]*group
 	lastGroup    heap.Group // numbers are not reused, so a stale one names no other group
+
+	// Memory outside the heap that only a full collection can free: what the last one kept, and what has come since.
+	chargesKept, chargesAdded mem.Addr
 }
 
 func (s *rootSpace) init(space mem.Range) {
@@ -92,6 +101,7 @@ func (c *Collector) NewWeakRoot() mem.Addr {
 	s := &c.roots
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.chargesAdded += weakRootCharge
 	if len(s.freeWeak) > 0 {
 		return pop(&s.freeWeak)
 	}
@@ -123,6 +133,22 @@ func (c *Collector) NewGroup() heap.Group {
 	s.lastGroup++
 	s.groups[s.lastGroup] = &group{pins: 1}
 	return s.lastGroup
+}
+
+// Charge notes that memory outside the heap is held until the live group g dies. It reports whether
+// so much has been charged that a full collection is due, however little is being allocated.
+func (c *Collector) Charge(g heap.Group, bytes uint64) (due bool) {
+	if g == 0 {
+		return false
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s := &c.roots
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.groups[g].charged += mem.Addr(bytes)
+	s.chargesAdded += mem.Addr(bytes)
+	return c.overcharged()
 }
 
 // Pin keeps the live group g alive until the matching Unpin.
@@ -157,8 +183,10 @@ func (c *Collector) Depend(from, on heap.Group) {
 
 // sweep frees the groups that are not live, and returns them in ascending order.
 func (s *rootSpace) sweep(live func(heap.Group) bool) (dead []heap.Group) {
+	s.chargesKept, s.chargesAdded = 0, 0
 	for id, g := range s.groups {
 		if live(id) {
+			s.chargesKept += g.charged
 			continue
 		}
 		for _, r := range g.slots {

@@ -2,6 +2,8 @@ package java
 
 import (
 	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/gc"
+	"github.com/tare-vm/tare/internal/mem"
 )
 
 // BootClass loads a class or an array class with the boot loader. It does not initialize it.
@@ -62,8 +64,19 @@ func (e *Env) Define(l *class.Loader, d class.Definition, protectionDomain, clas
 			e.Set(mirror, "classData", classData.Value())
 		})
 	}
-	if c := Must(l.Define(e, d)); c.Group() != l.Group {
+	c := Must(l.Define(e, d))
+	if c.Group() != l.Group {
 		e.Collector.Unpin(c.Group())
+	}
+	if seen := e.Collector.Collections(); e.Collector.Charge(c.Group(), footprint(d)) {
+		e.StopTheWorld(func() {
+			if e.Collector.Collections() == seen {
+				e.collect(gc.Request{Full: true, Cause: "Metadata GC Threshold"}, func(mem.Addr) {})
+			}
+		})
 	}
 	return mirror
 }
+
+// footprint estimates what a class takes outside the heap: its bytes, its tables and its compiled code.
+func footprint(d class.Definition) uint64 { return 2*mem.KiB + 2*uint64(len(d.Data)) }
