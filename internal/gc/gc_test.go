@@ -271,7 +271,7 @@ func TestVerifyNamesTheDamage(t *testing.T) {
 			}
 		},
 		"names no class":   func(vm *fakeVM) { *mem.At[heap.Header](vm.at(0)) = 0 },
-		"outside the heap": func(vm *fakeVM) { vm.set(vm.pair, vm.stack[0], 1, 16) },
+		"outside the heap": func(vm *fakeVM) { vm.set(vm.pair, vm.stack[0], 1, 1<<13) },
 		"zero-extended":    func(vm *fakeVM) { vm.stack[0] |= 1 << 40 },
 	}
 	for want, damage := range damages {
