@@ -49,6 +49,12 @@ const extraHelp = `Memory and processors:
 
 Representation:
   -XX:-UseCompressedOops           64-bit references
+  -XX:ValueClasses=a.B,c.*         these classes have no identity: flatten them
+  -XX:LooseValueClasses=a.B,c.*    the same, and racing reads of them may tear
+  -XX:+PrintFieldLayout            show each class's fields, and why one is not flat
+  -XX:-UseFieldFlattening          hold values in fields by reference
+  -XX:-UseArrayFlattening          hold values in arrays by reference
+  -XX:-UseHeaderlessObjects        give every object a header
   -XX:-UseFixnums                  allocate every box
   -XX:ObjectAlignmentInBytes=<n>   a power of two from 8 to 256
   -XX:HeapBaseMinAddress=<size>    lowest address for the heap

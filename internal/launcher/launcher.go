@@ -46,7 +46,7 @@ func Main(args []string) int {
 	if command.Action == options.Run && command.Mode == options.SourceMode {
 		runThroughCompiler(command, library)
 	}
-	command.Options.OwnsProcess = true
+	tuneGoRuntime()
 	machine, err := vm.New(command.Options, library)
 	if err != nil {
 		return report(&options.Error{Stage: options.BadSettings, Message: err.Error()})

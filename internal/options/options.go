@@ -46,9 +46,6 @@ type Options struct {
 
 	Verify Verify
 
-	// OwnsProcess lets the VM tune Go's runtime. The launcher sets it; no flag does.
-	OwnsProcess bool
-
 	// ValueClasses and LooseValueClasses hold binary names, and packages followed by .*.
 	ValueClasses, LooseValueClasses                    []string
 	FieldFlattening, ArrayFlattening, PrintFieldLayout bool

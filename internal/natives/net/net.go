@@ -28,9 +28,8 @@ type network struct {
 // Register adds the package's natives.
 func Register(r *java.Runtime) {
 	n := &network{
-		poller: poller{ownsProcess: r.Options.OwnsProcess},
-		ended:  sync.OnceValues(newEndedSocket),
-		ipv4:   sync.OnceValue(func() bool { return hasFamily(unix.AF_INET) }),
+		ended: sync.OnceValues(newEndedSocket),
+		ipv4:  sync.OnceValue(func() bool { return hasFamily(unix.AF_INET) }),
 	}
 	add := r.Natives.Add
 	add("sun/nio/ch/IOUtil", ioUtil)

@@ -2,7 +2,6 @@ package net
 
 import (
 	"os"
-	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -17,8 +16,6 @@ import (
 // watches, and the class library closes and replaces descriptors at will. So the descriptors go into
 // an epoll instance of the VM's, armed for one event at a time, and Go watches only that.
 type poller struct {
-	ownsProcess bool
-
 	mu       sync.Mutex
 	file     *os.File // the instance; nil until the first sleep
 	epoll    int
@@ -123,9 +120,6 @@ func (p *poller) start() (err error) {
 	watched, _ := file.SyscallConn() // fails only for a nil file
 	p.file, p.sleepers = file, map[int][]*sleeper{}
 	go func() {
-		if p.ownsProcess {
-			addSpareProcessors()
-		}
 		events := make([]unix.EpollEvent, 128)
 		_ = watched.Read(func(epoll uintptr) (done bool) { // until the file is closed
 			for count := len(events); count == len(events); {
@@ -136,16 +130,6 @@ func (p *poller) start() (err error) {
 		})
 	}()
 	return nil
-}
-
-// addSpareProcessors lets Go run more threads at once than there are processors, unless the user has
-// said how many. Otherwise, while every processor computes, a thread whose socket is ready would
-// wait out Go's slices of 10 ms; the kernel lets a thread that has slept in at once.
-func addSpareProcessors() {
-	const leastSpare = 4
-	if count := runtime.GOMAXPROCS(0); os.Getenv("GOMAXPROCS") == "" {
-		runtime.GOMAXPROCS(count + max(count, leastSpare))
-	}
 }
 
 func (p *poller) deliver(events []unix.EpollEvent) {
