@@ -96,3 +96,43 @@ func TestRandomValuesReadBack(t *testing.T) {
 		}
 	}
 }
+
+// stdoutOf runs a class of a source text on Tare, and returns what it prints.
+func stdoutOf(t *testing.T, class, text string, flags ...string) string {
+	j := javatest.JDKs(t)[0]
+	return javatest.Tare(t, j, append(flags, "-cp", javatest.CompileText(t, j, class, text), class)...).Output(t)
+}
+
+func TestEachPlaceThatLocksABoxIsLoggedOnce(t *testing.T) {
+	out := stdoutOf(t, "Locker", `public class Locker {
+		static void lock(Object o) { synchronized (o) {} }
+		public static void main(String[] args) {
+			for (int i = 0; i < 900; i++) lock(i < 600 ? new Object() : (Object) (i + 0.1));
+			synchronized (java.util.Optional.empty()) {}
+		}
+	}`, "-XX:DiagnoseSyncOnValueBasedClasses=2")
+	for _, want := range []string{"java.lang.Double\n\tat Locker.lock(Locker.java:2)\n", "java.util.Optional\n\tat Locker.main(Locker.java:5)\n"} {
+		if strings.Count(out, want) != 1 || strings.Count(out, "Synchronizing") != 2 {
+			t.Errorf("want two reports, one of them with %q; got\n%s", want, out)
+		}
+	}
+}
+
+func TestPrintFieldLayoutSaysWhy(t *testing.T) {
+	out := stdoutOf(t, "Shown", `public class Shown {
+		record Money(long cents, String currency) {}
+		record Plain(int n) {}
+		static class Holder { Money money; Plain plain; Object any; static Money shared; }
+		public static void main(String[] args) { new Plain(1); new Holder(); Object o = new Money[1]; }
+	}`, "-XX:+PrintFieldLayout", "-XX:ValueClasses=Shown$Money")
+	for _, want := range []string{
+		"Layout of class Shown$Holder: 32 bytes", "(sequence lock)", "8  money.cents", "money: flat: seqlock, quasinull",
+		"plain: not flat: Shown$Plain has identity; -XX:ValueClasses=Shown$Plain would remove it",
+		"any: not flat: java.lang.Object may have subclasses", "shared: not flat: it is static",
+		"Layout of Shown$Money[]: flat: seqlock, quasinull, melted; 12.25 bytes an element",
+	} {
+		if !strings.Contains(out, want) {
+			t.Errorf("no %q in\n%s", want, out)
+		}
+	}
+}

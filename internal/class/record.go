@@ -48,9 +48,14 @@ const (
 	PlainlyCloneable
 	// BitwiseComparable says that two values are the same only if all their bytes are.
 	BitwiseComparable
+	// ValueBased says that locking an instance is for Go to do. It is set only under Config.WatchValueBased.
+	ValueBased
 )
 
 func (c *Class) setTraits() {
+	if c.registry.WatchValueBased && c.Loader.Privileged && c.File.HasAnnotation(c.File.Attributes, "Ljdk/internal/ValueBased;") {
+		c.Record.Traits |= ValueBased
+	}
 	if c.Flags.Has(classfile.Abstract|classfile.Interface) || c.Finalizable || c.Record.GroupField != 0 || c.Record.Kind.IsReference() {
 		return
 	}

@@ -23,6 +23,8 @@ type Config struct {
 	// Release is the JDK's feature release.
 	Release int
 	Preview bool
+	// WatchValueBased gives the JDK's value-based classes the trait ValueBased.
+	WatchValueBased bool
 	// VerifyJDK and VerifyOthers say whose classes are checked and verified.
 	VerifyJDK, VerifyOthers bool
 	// InterpreterEntry and Countdown are what each new MethodRecord starts with.

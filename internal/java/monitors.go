@@ -33,6 +33,9 @@ func (e *Env) tryLock(object Handle) bool {
 	if c := e.ValueClassOf(object.Ref()); c != nil {
 		e.Throwf(class.IdentityException, "Cannot synchronize on an instance of value class %s", c)
 	}
+	if isValueBased(e.ClassOf(object)) {
+		e.lockValueBased(object)
+	}
 	e.ClassOf(object).Record.KeepHeaders() // every place that locks is interpreted at first
 	if !e.CanLock() {
 		e.Throw(class.StackOverflowError, "")

@@ -46,11 +46,14 @@ type Runtime struct {
 	// VerboseGC and VerboseClass turn the logs of collections and of loaded classes on and off.
 	VerboseGC, VerboseClass atomic.Bool
 
+	// LogValueBased takes the reports of -XX:DiagnoseSyncOnValueBasedClasses=2.
+	LogValueBased func(string)
 	// Halt ends the VM with an exit status. It does not return.
 	Halt func(status int)
 	// Crash reports a fault in the VM itself, which a thread has recovered, and halts.
 	Crash func(e *Env, fault any)
 
+	diagnosed    sync.Map // each Point that has been reported for locking a value-based object
 	victims      victimTable
 	stripes      [64]sync.Mutex // see access.exclusively
 	interned     internTable

@@ -58,6 +58,7 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	x := &Engine{vm: vm, cache: codecache.New(space), sweepAt: sweepBytes}
 	a := &x.emitter
 	a.Heap, a.Features = vm.Heap, sync.OnceValue(crossing.CPUFeatures)
+	a.WatchValueBased = vm.Classes.WatchValueBased
 	a.Immediates = int32(a.Near(mem.AddrOf(vm.Classes.Immediates)))
 	var code *compiled.Code
 	code, x.stubNames = stubs.Generate(a, x.cache)

@@ -91,6 +91,8 @@ func (p *parser) settings() []setting {
 		toggle("UseContainerSupport", &p.ContainerSupport),
 
 		toggle("UseCompressedOops", &p.CompressedOops),
+		toggle("LockedAtBirth", &p.LockedAtBirth),
+		integer("DiagnoseSyncOnValueBasedClasses", &p.DiagnoseValueBasedSync, 0, 2),
 		toggle("UseFixnums", &p.Fixnums),
 		toggle("UseHeaderlessObjects", &p.Headerless),
 		{"ObjectAlignmentInBytes", number, p.alignment},

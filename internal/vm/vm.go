@@ -63,7 +63,7 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 	r.Classes = class.NewRegistry(class.Config{
 		Heap: r.Heap, Collector: r.Collector, Values: v.valueConfig(),
 		FindBoot: withBuiltIns(classpath.NewBoot(r.Image, o.BootAppend, o.Patches)),
-		Release:  j.Release, Preview: o.EnablePreview,
+		Release:  j.Release, Preview: o.EnablePreview, WatchValueBased: o.LockedAtBirth || o.DiagnoseValueBasedSync != 0,
 		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,
 		Countdown: math.MaxInt32,
 	})
@@ -79,6 +79,7 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 			return nil, err
 		}
 	}
+	r.LogValueBased = v.log.to("", "valuebasedclasses")
 	registerNatives(r)
 	return v, v.log.err
 }

@@ -45,7 +45,7 @@ func (a *Emitter) LoadObjectClass(dst, r Reg, header Operand, t *class.Class) {
 	a.OpImm(And, S32, R(dst), classMask)
 }
 
-// TestClassBits tests bits of the class index of the object in r. It changes Temp.
+// TestClassBits tests bits of the class index of the object in r. It leaves the index in Temp.
 func (a *Emitter) TestClassBits(r Reg, bits heap.Header) {
 	a.LoadObjectClass(Temp, r, a.Field(r, 0), nil)
 	a.TestImm(S32, R(Temp), int32(bits))

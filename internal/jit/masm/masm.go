@@ -95,9 +95,11 @@ type Emitter struct {
 	Heap *heap.Heap
 	// Immediates is the table from an immediate's top byte to its class, in the class space.
 	Immediates int32
-	Stubs      Stubs
-	Features   func() Features
-	cold       []coldPath
+	// WatchValueBased is as in class.Config.
+	WatchValueBased bool
+	Stubs           Stubs
+	Features        func() Features
+	cold            []coldPath
 }
 
 type coldPath struct {

@@ -182,6 +182,10 @@ func (a *Emitter) MonitorEnter(object Reg, slow Label) {
 	a.Jump(a.NotObject(), slow)
 	a.TestClassBits(object, heap.ValueBit)
 	a.Jump(NotEqual, slow)
+	if a.WatchValueBased {
+		a.TestImm(S8, Record(Temp, RecordTraits), int32(class.ValueBased))
+		a.Jump(NotEqual, slow)
+	}
 	a.Mov(S64, RDX, LockTop.Operand())
 	a.Op(Cmp, S64, RDX, LockEnd.Operand())
 	a.Jump(AboveEqual, slow)
