@@ -5,6 +5,7 @@ import (
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
 )
 
 func arraycopy(e *java.Env, a java.Args) java.Value {
@@ -35,6 +36,10 @@ func arraycopy(e *java.Env, a java.Args) java.Value {
 	case sourceClass == targetClass || sourceClass.Elements == nil && targetClass.Elements == nil && sourceClass.IsSubtypeOf(targetClass):
 		mem.MoveWords(writing, reading, n<<shift)
 		e.Heap.DirtyRange(writing, n<<shift)
+	case sourceClass.Elements == nil && targetClass.Elements == nil:
+		if !copyChecked(e, writing, reading, n, targetClass.Component) {
+			throwElementMismatch(e, sourceClass.Component, targetClass.Component)
+		}
 	default:
 		for i := range n {
 			mark := e.Mark()
@@ -47,6 +52,24 @@ func arraycopy(e *java.Env, a java.Args) java.Value {
 		}
 	}
 	return java.Void
+}
+
+// copyChecked copies references for as long as they are of a type, and reports whether all were.
+func copyChecked(e *java.Env, to, from mem.Addr, n int, component *class.Class) bool {
+	size, fits := e.Heap.Size(), component
+	for range n {
+		element := e.Heap.Load(from)
+		if element != ref.Null {
+			if c := e.Classes.ClassOf(element); c != fits {
+				if fits = c; !c.IsSubtypeOf(component) {
+					return false
+				}
+			}
+		}
+		e.Heap.StoreRef(to, element)
+		to, from = to.Plus(size), from.Plus(size)
+	}
+	return true
 }
 
 func elementName(array *class.Class) string {

@@ -43,6 +43,14 @@ public class Routines {
             }
         }
         Report.show("copies", hash);
+        Object[] mixed = {"a", null, new StringBuilder("b"), 7, 1L << 60, new int[0], "c"};
+        for (Object[] narrower : new Object[][] {new String[7], new CharSequence[7], new Comparable<?>[7], new java.io.Serializable[7], new Number[7]}) {
+            for (int from : new int[] {0, 3}) {
+                Report.thrownType("narrowing", () -> System.arraycopy(mixed, from, narrower, from, 7 - from));
+                Report.show("narrowed", (Object) narrower);
+            }
+            Report.thrownType("narrowing range", () -> System.arraycopy(mixed, 6, narrower, 0, 2));
+        }
         int[] ints = new int[4];
         for (int[] c : new int[][] {{-1, 0, 1}, {0, -1, 1}, {0, 0, -1}, {4, 0, 1}, {0, 3, 2}, {5, 0, 0}, {4, 4, 0}, {1, 1, Integer.MAX_VALUE}}) {
             Report.thrownType("range", () -> System.arraycopy(ints, c[0], ints, c[1], c[2]));
