@@ -8,6 +8,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/baseline"
 	"github.com/tare-vm/tare/internal/jit/codecache"
 	"github.com/tare-vm/tare/internal/jit/compiled"
@@ -57,8 +58,8 @@ type Engine struct {
 func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	x := &Engine{vm: vm, cache: codecache.New(space), sweepAt: sweepBytes}
 	a := &x.emitter
-	a.Heap, a.Features = vm.Heap, sync.OnceValue(crossing.CPUFeatures)
 	a.WatchValueBased = vm.Classes.WatchValueBased
+	a.Heap, a.Features = vm.Heap, sync.OnceValue(func() amd64.Features { return crossing.CPUFeatures().UpTo(vm.Options.UseSSE, vm.Options.UseAVX) })
 	a.Immediates = int32(a.Near(mem.AddrOf(vm.Classes.Immediates)))
 	var code *compiled.Code
 	code, x.stubNames = stubs.Generate(a, x.cache)

@@ -9,6 +9,7 @@ import (
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jit/compiled"
 	"github.com/tare-vm/tare/internal/jit/masm"
+	"github.com/tare-vm/tare/internal/jit/routines"
 	"github.com/tare-vm/tare/internal/jit/stubs"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
@@ -72,6 +73,11 @@ func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
 	var room [compiled.MaxOperands]compiled.Location
 	code := x.codeAt(e.PC)
 	exit, found := code.ExitAt(e.PC, &room)
+	if !found && code.Method != 0 {
+		if m := x.vm.Classes.MethodAt(code.Method); routines.Has(&x.emitter, m) {
+			return declineAfterFault(e, m)
+		}
+	}
 	if !found {
 		panic(fmt.Sprintf("compiled code faulted at %#x (%s), which is no null check", e.PC-1, x.describe(code)))
 	}
@@ -111,4 +117,15 @@ func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
 		}
 	}
 	return interp.Step{Action: interp.Resume}
+}
+
+// declineAfterFault runs the own code of a method whose routine has read unmapped memory. That code
+// meets the fault again, and throws.
+func declineAfterFault(e *java.Env, m *class.Method) interp.Step {
+	e.PC, *mem.At[ref.Ref](e.SP) = *mem.At[mem.Addr](e.SP), ref.Null
+	e.SP += thread.SlotSize
+	if m.Kind == class.MethodNative {
+		return interp.Step{Action: interp.Call, Method: m}
+	}
+	return interp.Interpret(e, m)
 }

@@ -107,6 +107,8 @@ func (p *parser) settings() []setting {
 		{"ContainerKey", number, p.containerKey},
 
 		integer("TieredStopAtLevel", &p.StopAtLevel, 0, 4),
+		integer("UseSSE", &p.UseSSE, 0, 4),
+		integer("UseAVX", &p.UseAVX, 0, 3),
 		toggle("PrintCompilation", &p.PrintCompilation),
 		toggle("PrintAssembly", &p.PrintAssembly),
 

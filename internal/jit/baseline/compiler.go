@@ -21,6 +21,7 @@ import (
 	"github.com/tare-vm/tare/internal/jit/codecache"
 	"github.com/tare-vm/tare/internal/jit/compiled"
 	"github.com/tare-vm/tare/internal/jit/masm"
+	"github.com/tare-vm/tare/internal/jit/routines"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
 )
@@ -122,6 +123,7 @@ func (c *Compiler) emit() {
 	for range c.flow.Blocks() {
 		c.blocks = append(c.blocks, block{label: c.NewLabel()})
 	}
+	routines.Emit(c.Emitter, c.Method)
 	c.Push(R(RBP))
 	c.Mov(S64, RBP, R(RSP))
 	c.OpImm(Sub, S64, R(RSP), c.frameSize())

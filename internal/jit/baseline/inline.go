@@ -5,6 +5,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/jit/compiled"
+	"github.com/tare-vm/tare/internal/jit/routines"
 )
 
 // A method is inlined if it runs straight through, calls only methods that are inlined too, and
@@ -30,7 +31,7 @@ const (
 func (c *Compiler) straightCost(m *class.Method, budget, depth int) int {
 	body := m.Prepared()
 	if m.Kind != class.MethodBytecode || body == nil || len(body.Bytes) > budget || len(body.Handlers) > 0 ||
-		m.IsSynchronized() || depth == maxInlineDepth {
+		m.IsSynchronized() || depth == maxInlineDepth || routines.Has(c.Emitter, m) {
 		return -1
 	}
 	code := body.Bytes

@@ -125,4 +125,18 @@ func setAction(signal unix.Signal, action, old *sigaction) error {
 }
 
 // CPUFeatures asks the processor what it can do. Under a hypervisor that takes microseconds.
-func CPUFeatures() amd64.Features
+func CPUFeatures() amd64.Features {
+	const systemSavesState, vectorState = 1 << 27, 0b110
+	_, basic := cpuid(1)
+	features := amd64.Features(basic)
+	if !features.Has(amd64.AVX|systemSavesState) || savedState()&vectorState != vectorState {
+		return features.UpTo(4, 0)
+	}
+	extended, _ := cpuid(7) // a processor with AVX has this leaf
+	return features | amd64.Features(extended)<<32
+}
+
+func cpuid(leaf uint32) (b, c uint32)
+
+// savedState returns the sets of registers that the kernel keeps for each thread.
+func savedState() uint32

@@ -7,8 +7,13 @@ import (
 	"github.com/tare-vm/tare/internal/mem"
 )
 
-// maxCopy is where Go's own copying wins, in spite of the crossing.
-const maxCopy = 2 * mem.KiB
+// maxCopy returns where Go's own copying wins, in spite of the crossing.
+func (n *native) maxCopy() int32 {
+	if n.Features().Has(AVX2) {
+		return 32 * mem.KiB
+	}
+	return 2 * mem.KiB
+}
 
 // The registers of a copy.
 const copyFrom, copyTo, copyCount, copyClass = RSI, RDI, R9, R8
@@ -29,7 +34,7 @@ func (n *native) copyRange() {
 	}
 	n.Mov(S64, RDX, R(copyCount))
 	n.ShiftCL(Shl, S64, RDX)
-	n.OpImm(Cmp, S64, R(RDX), maxCopy)
+	n.OpImm(Cmp, S64, R(RDX), n.maxCopy())
 	n.Jump(Above, n.slow)
 }
 
@@ -134,6 +139,9 @@ func (n *native) move(finish func()) {
 	finish()
 
 	n.Bind(large)
+	if n.Features().Has(AVX2) {
+		n.moveWide(finish)
+	}
 	n.Mov(S64, RCX, R(copyTo))
 	n.Op(Sub, S64, RCX, R(copyFrom))
 	n.Op(Cmp, S64, RCX, R(size))

@@ -9,6 +9,7 @@ import (
 	"github.com/tare-vm/tare/internal/jit/codecache"
 	"github.com/tare-vm/tare/internal/jit/compiled"
 	"github.com/tare-vm/tare/internal/jit/masm"
+	"github.com/tare-vm/tare/internal/jit/routines"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
 )
@@ -45,13 +46,13 @@ func emitterFor(m *class.Method) func(*native) {
 
 // Native returns machine code for a native method, or nil if it has none or the cache is full.
 func Native(a *masm.Emitter, cache *codecache.Cache, vm *java.Runtime, m *class.Method) *compiled.Code {
-	emit := emitterFor(m)
-	if emit == nil {
-		return nil
-	}
 	a.Reset()
 	n := &native{a, vm, m, a.NewLabel()}
-	emit(n)
+	if emit := emitterFor(m); emit != nil {
+		emit(n)
+	} else if !routines.Emit(a, m) {
+		return nil
+	}
 	a.Bind(n.slow)
 	a.MovImm(masm.MethodReg, int64(m.Index()))
 	a.JumpNear(Always, a.Stubs.Interpret)

@@ -91,21 +91,6 @@ func locateForReading(e *java.Env, a java.Args, i int) mem.Addr {
 	return e.Address(e.Materialize(base)) + a.Addr(i+1)
 }
 
-// guarded turns a bus error, which a mapped file gives once it is cut short, into InternalError.
-func guarded(native java.Native) java.Native {
-	return func(e *java.Env, a java.Args) java.Value {
-		defer func() {
-			p := recover()
-			if fault, ok := p.(interface{ Addr() uintptr }); ok && mem.IsMapped(mem.Addr(fault.Addr())) {
-				e.Throw(java.InternalError, "a fault occurred in an unsafe memory access operation")
-			} else if p != nil {
-				panic(p)
-			}
-		}()
-		return native(e, a)
-	}
-}
-
 func accessors() java.Methods {
 	fence := func(*java.Env, java.Args) java.Value {
 		mem.Fence()
@@ -114,14 +99,14 @@ func accessors() java.Methods {
 	methods := java.Methods{"fullFence": fence, "loadFence": fence, "storeFence": fence}
 	for _, kind := range []classfile.Kind("ZBCSIJFDL") {
 		name := strings.ToUpper(kind.String()[:1]) + kind.String()[1:]
-		methods["get"+name], methods["get"+name+"Volatile"] = guarded(getter(kind, false)), guarded(fenced(getter(kind, true)))
-		methods["put"+name], methods["put"+name+"Volatile"] = guarded(putter(kind, false)), guarded(fenced(putter(kind, true)))
+		methods["get"+name], methods["get"+name+"Volatile"] = java.Guarded(getter(kind, false)), java.Guarded(fenced(getter(kind, true)))
+		methods["put"+name], methods["put"+name+"Volatile"] = java.Guarded(putter(kind, false)), java.Guarded(fenced(putter(kind, true)))
 		if kind == classfile.Int || kind == classfile.Long || kind == classfile.Reference {
-			methods["compareAndSet"+name] = guarded(func(e *java.Env, a java.Args) java.Value {
+			methods["compareAndSet"+name] = java.Guarded(func(e *java.Env, a java.Args) java.Value {
 				_, swapped := compareAndExchange(e, a, kind)
 				return java.Bool(swapped)
 			})
-			methods["compareAndExchange"+name] = guarded(func(e *java.Env, a java.Args) java.Value {
+			methods["compareAndExchange"+name] = java.Guarded(func(e *java.Env, a java.Args) java.Value {
 				witness, _ := compareAndExchange(e, a, kind)
 				return e.ValueOf(kind, witness)
 			})

@@ -18,12 +18,12 @@ func blocks() java.Methods {
 			e.CMem.Free(a.Addr(1))
 			return java.Void
 		},
-		"setMemory0": guarded(setMemory),
-		"copyMemory0": guarded(func(e *java.Env, a java.Args) java.Value {
+		"setMemory0": java.Guarded(setMemory),
+		"copyMemory0": java.Guarded(func(e *java.Env, a java.Args) java.Value {
 			copyMemory(e, a)
 			return java.Void
 		}),
-		"copySwapMemory0": guarded(func(e *java.Env, a java.Args) java.Value {
+		"copySwapMemory0": java.Guarded(func(e *java.Env, a java.Args) java.Value {
 			for element := range slices.Chunk(copyMemory(e, a), int(a.Long(6))) {
 				slices.Reverse(element)
 			}

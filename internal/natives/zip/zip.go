@@ -67,9 +67,9 @@ func checksumMethods(update func(sum uint32, data []byte) uint32) java.Methods {
 		data, _ := inArray(a, 1)
 		return over(e, uint32(a.Int(0)), data)
 	}
-	buffer := func(e *java.Env, a java.Args) java.Value {
+	buffer := java.Guarded(func(e *java.Env, a java.Args) java.Value {
 		return over(e, uint32(a.Int(0)), region{start: a.Addr(1), offset: a.Int(2), size: a.Int(3)})
-	}
+	})
 	var everyByte [256]byte // spares the update by one byte an allocation
 	for i := range everyByte {
 		everyByte[i] = byte(i)
