@@ -97,7 +97,7 @@ func bootLoaderMethods() java.Methods {
 }
 
 // builtIn lists the JDK's native libraries whose methods this VM has itself.
-var builtIn = [...]string{"java", "nio", "net", "zip", "jimage", "management", "management_ext", "extnet", "prefs", "jaas", "rmi"}
+var builtIn = [...]string{"java", "nio", "net", "zip", "jimage", "management", "management_ext", "extnet", "prefs", "jaas", "rmi", "awt"}
 
 func libraryMethods() java.Methods {
 	return java.Methods{

@@ -37,6 +37,9 @@ func Register(r *java.Runtime) {
 	} {
 		r.Natives.Add(class, methods)
 	}
+	for _, class := range plainDesktopClasses {
+		r.Natives.Add(class, plainDesktopMethods)
+	}
 }
 
 func only(name string, native java.Native) func() java.Methods {
