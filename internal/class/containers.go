@@ -45,7 +45,7 @@ func (c *Class) loadValueTypes(h Host, d Definition) {
 }
 
 func isBeingDefined(h Host, l *Loader, name string) bool {
-	return slices.ContainsFunc(*h.Defining(), func(c *Class) bool { return c.Loader == l && c.Name == name })
+	return slices.ContainsFunc(*h.Defining(), func(c *Class) bool { return c.Loader == l && c.Name == name && !c.Hidden })
 }
 
 // ValueTypeOf returns the value class of a field of c, if that was known when c was laid out.

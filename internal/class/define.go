@@ -138,7 +138,7 @@ func (r *Registry) checkVersion(name string, major, minor int, trusted bool) err
 // loadPrerequisites loads the classes that c cannot be laid out without.
 func (c *Class) loadPrerequisites(h Host, d Definition) error {
 	stack := h.Defining()
-	if !c.Hidden && slices.ContainsFunc(*stack, func(o *Class) bool { return o.Loader == c.Loader && o.Name == c.Name }) {
+	if !c.Hidden && isBeingDefined(h, c.Loader, c.Name) {
 		return &Error{Class: ClassCircularityError, Message: c.Name}
 	}
 	if len(*stack) >= MaxHierarchyDepth {
@@ -158,7 +158,7 @@ func (c *Class) loadPrerequisites(h Host, d Definition) error {
 
 func (c *Class) loadSupertypes(h Host) error {
 	for _, i := range c.File.Interfaces {
-		in, err := c.Loader.Load(h, c.File.ClassName(i))
+		in, err := c.loadSupertype(h, i)
 		if err != nil {
 			return err
 		}
@@ -168,7 +168,7 @@ func (c *Class) loadSupertypes(h Host) error {
 	if c.File.Super == 0 {
 		return nil
 	}
-	super, err := c.Loader.Load(h, c.File.ClassName(c.File.Super))
+	super, err := c.loadSupertype(h, c.File.Super)
 	if err != nil {
 		return err
 	}
@@ -176,6 +176,14 @@ func (c *Class) loadSupertypes(h Host) error {
 	c.Cloneable = c.Cloneable || super.Cloneable || c.Name == "java/lang/Cloneable"
 	c.unchecked = super.unchecked || c.Loader.IsBoot() && c.Name == "jdk/internal/reflect/MagicAccessorImpl"
 	return c.checkSupertypes()
+}
+
+func (c *Class) loadSupertype(h Host, i classfile.Index) (*Class, error) {
+	name := c.File.ClassName(i)
+	if !c.Hidden && isBeingDefined(h, c.Loader, name) {
+		return nil, &Error{Class: ClassCircularityError, Message: name}
+	}
+	return c.Loader.Load(h, name)
 }
 
 func (c *Class) checkSupertypes() error {

@@ -79,7 +79,7 @@ func (r *Runtime) IdentityHash(object ref.Ref) int32 {
 
 func (r *Runtime) plainHash(object ref.Ref) int32 {
 	if object <= ref.MaxQuasinull || r.Heap.IsImmediate(object) {
-		return int32(uint64(object) * gc.HashMultiplier >> gc.HashShift)
+		return int32(uint64(object^object>>32) * gc.HashMultiplier >> gc.HashShift)
 	}
 	return r.Collector.IdentityHash(r.Heap.Decode(object))
 }

@@ -33,6 +33,7 @@ func ReferenceModes() []Mode {
 		{"align256", []string{"-XX:ObjectAlignmentInBytes=256", "-XX:HeapBaseMinAddress=4G"}},
 		{"wide", []string{"-XX:-UseCompressedOops"}},
 		{"nofixnums", []string{"-XX:-UseFixnums"}},
+		{"headers", []string{"-XX:-UseHeaderlessObjects"}},
 	}
 }
 

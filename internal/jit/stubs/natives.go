@@ -114,6 +114,9 @@ func (n *native) identityHash() {
 	n.Mov(S64, RAX, n.argument(0)) // a value is never marked as asked
 	n.TestRef(RAX)
 	n.ColdIf(n.NotObject(), func() {
+		n.Mov(S64, RDX, R(RAX))
+		n.Shift(Shr, S64, RDX, 32)
+		n.Op(Xor, S64, RAX, R(RDX))
 		n.Imul(S64, RAX, R(multiplier))
 		n.Shift(Shr, S64, RAX, gc.HashShift)
 		n.done()

@@ -1,6 +1,5 @@
 // tare-only
-// modes: -stress -align16 -align256 -wide
-// tare-flags: -XX:+UseHeaderlessObjects
+// modes: -stress -align16 -align256 -wide -headers
 import java.util.function.IntFunction;
 
 /** The bytes that an instance of a plentiful class takes once it is old. */

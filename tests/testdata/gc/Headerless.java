@@ -1,6 +1,6 @@
 // core
 // modes: -stress -align256
-// tare-flags: -XX:+UseHeaderlessObjects -XX:+VerifyHeap
+// tare-flags: -XX:+VerifyHeap
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.lang.ref.WeakReference;

@@ -1,4 +1,5 @@
 // tare-only
+// tare-flags: -XX:-UseHeaderlessObjects
 // uses: Report Heap Scale
 // tare-flags: -Xmx256m
 // modes: auto unscaled zero based nofixnums
