@@ -45,7 +45,7 @@ var types = map[string]javaType{
 		(<J> <div> (<J> | 1))  (<J> <div> 10000000019L)  (-<J>)  ((long) <I>)  (<I> & 0xffffffffL)  ((long) <D>)  ((long) <F>)  Math.<minmax>(<J>, <J>)
 		Math.abs(<J>)  Math.multiplyHigh(<J>, <J>)  Math.round(<D>)  Long.rotateRight(<J>, <I>)  Long.reverseBytes(<J>)  hash(<D>)
 		((long) <BJ>)  hash(<O>)  hash(<T>)  Math.addExact((long) <I>, <rare> ? <J> : 1L)`)},
-	"F": {"float", "f", 2, "hash(%s)", list(`((float) a)  0.5f  -0.0f  3.0f  1e-45f  3.4e38f  16777217f  Float.NaN`), nil, list(`
+	"F": {"float", "f", 2, "hash(%s)", list(`((float) a)  0.5f  (-0.0f)  3.0f  1e-45f  3.4e38f  16777217f  Float.NaN`), nil, list(`
 		(<F> <arith> <F>)  (<F> <arith> <F>)  (-<F>)  ((float) <I>)  ((float) <J>)  ((float) <D>)  Math.<minmax>(<F>, <F>)  Math.abs(<F>)`)},
 	"D": {"double", "d", 3, "hash(%s)", list(`((double) a)  (n / 8.0)  <double>  <double>`), list(`sd  <N>.d  sda[<index>]`), list(`
 		(<D> <arith> <D>)  (<D> <arith> <D>)  (<D> <arith> <double>)  ((double) <I> % 7.5)  (-<D>)  ((double) <I>)  ((double) <J>)  ((double) <F>)
