@@ -7,6 +7,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
 )
@@ -33,12 +34,13 @@ func (p Point) IsTop() bool { return p&belowHidden == 0 }
 // Trace returns the frames of the current Thread of t that a stack trace shows, less the leading ones
 // that skip accepts. The thread is the caller, or the world is stopped.
 func (r *Runtime) Trace(t *thread.Thread, skip func(*class.Method) bool) []Point {
-	return r.traceAbove(t, 0, skip)
+	return r.traceAbove(nil, t, 0, skip)
 }
 
 // traceAbove is Trace for the frames that are older than the one at base, or for the current Thread's if that is 0.
-func (r *Runtime) traceAbove(t *thread.Thread, base mem.Addr, skip func(*class.Method) bool) []Point {
-	points, mark := make([]Point, 0, 16), Point(0)
+// It reuses the memory of room.
+func (r *Runtime) traceAbove(room []Point, t *thread.Thread, base mem.Addr, skip func(*class.Method) bool) []Point {
+	points, mark := room[:0], Point(0)
 	for f := range t.Frames() {
 		if base == 0 && t.Current != t.Carrier && r.startsVirtual(f) {
 			break
@@ -67,14 +69,17 @@ func (r *Runtime) traceAbove(t *thread.Thread, base mem.Addr, skip func(*class.M
 // NewBacktrace returns points as a Java object. Their classes must stay loaded until it returns.
 func (e *Env) NewBacktrace(points []Point) Handle {
 	array := e.NewArray(e.Classes.Primitive(classfile.Long), len(points))
-	var mortal []*class.Class
+	words, mortal, last := Elements[int64](e, array), make([]*class.Class, 0, 8), heap.Group(0)
 	for i, p := range points {
-		Elements[int64](e, array)[i] = int64(p)
-		if m, _ := e.Locate(p); m.Class.Group() != 0 && !slices.ContainsFunc(mortal, func(c *class.Class) bool { return c.Group() == m.Class.Group() }) {
-			mortal = append(mortal, m.Class)
+		words[i] = int64(p)
+		m, _ := e.Locate(p)
+		if group := m.Class.Group(); group != 0 && group != last {
+			if last = group; !slices.ContainsFunc(mortal, func(c *class.Class) bool { return c.Group() == group }) {
+				mortal = append(mortal, m.Class)
+			}
 		}
 	}
-	if mortal == nil {
+	if len(mortal) == 0 {
 		return array
 	}
 	return e.NewObjects(array, e.NewMirrors(mortal))
@@ -98,11 +103,13 @@ func (e *Env) Points(backtrace Handle) []Point {
 // FillInStackTrace records this thread's stack in a throwable, less the frames that are making it.
 func (e *Env) FillInStackTrace(throwable Handle) {
 	c := e.ClassOf(throwable)
-	points := e.Trace(e.Thread, func(m *class.Method) bool {
+	points := e.traceAbove(e.points, e.Thread, 0, func(m *class.Method) bool {
 		return (m.Name == "fillInStackTrace" || m.Name == "<init>") && c.IsSubtypeOf(m.Class)
 	})
+	e.points = nil // an OutOfMemoryError may need a trace of its own meanwhile
 	e.Set(throwable, "backtrace", e.NewBacktrace(points).Value())
 	e.Set(throwable, "depth", Int(len(points)))
+	e.points = points
 }
 
 // DescribePoint spells p as a line of a stack trace does. It runs no Java code.

@@ -39,7 +39,7 @@ func (e *Env) NewElements(points []Point) Handle {
 // Snapshot is Trace for the platform Thread of another thread, while the world is stopped. The classes
 // of the points stay loaded until the caller passes them to EndSnapshot.
 func (r *Runtime) Snapshot(t *thread.Thread) []Point {
-	return r.pinned(r.traceAbove(t, r.virtualBase(t), nil))
+	return r.pinned(r.traceAbove(nil, t, r.virtualBase(t), nil))
 }
 
 // SnapshotVirtual is Snapshot for a virtual Thread. It gives nil if that is not running on a carrier.

@@ -103,6 +103,7 @@ type Env struct {
 
 	scratch   [scratchSize / 8]uint64 // a buffer for a value on its way between containers
 	defining  []*class.Class
+	points    []Point // a buffer for stack traces
 	permit    atomic.Bool
 	creating  int  // exceptions under construction
 	exhausted bool // an OutOfMemoryError is under construction

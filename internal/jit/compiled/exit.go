@@ -86,34 +86,41 @@ type Exit struct {
 	Operands []Location
 }
 
+// nextExit decodes the site at the start of b, which follows last, and returns the bytes after it.
+func nextExit(b []byte, last Site, room *[MaxOperands]Location) (Site, Exit, []byte) {
+	distance, n := binary.Uvarint(b)
+	difference, m := binary.Varint(b[n:])
+	site, b := Site{last.At + uint16(distance), last.BCI + uint16(difference)}, b[n+m:]
+	e, b := Exit{int(site.BCI), Reason(b[0] >> reasonShift), room[:b[0]&MaxOperands]}, b[1:]
+	for i := range e.Operands {
+		l := &e.Operands[i]
+		l.Place, l.Bits, b = Place(b[0]>>placeShift), int64(b[0]&largeBits), b[1:]
+		if l.Bits == largeBits {
+			l.Bits, n = binary.Varint(b)
+			b = b[n:]
+		}
+	}
+	return site, e, b
+}
+
 // Exits yields each site with its place. The operands lie in room, until the next site.
 func (c *Code) Exits(room *[MaxOperands]Location) iter.Seq2[uint16, Exit] {
 	return func(yield func(uint16, Exit) bool) {
-		var e Exit
-		for at, b := uint16(0), c.ExitBytes(); b[0] != 0; {
-			distance, n := binary.Uvarint(b)
-			difference, m := binary.Varint(b[n:])
-			at, e.BCI, b = at+uint16(distance), e.BCI+int(difference), b[n+m:]
-			e.Reason, e.Operands, b = Reason(b[0]>>reasonShift), room[:b[0]&MaxOperands], b[1:]
-			for i := range e.Operands {
-				l := &e.Operands[i]
-				l.Place, l.Bits, b = Place(b[0]>>placeShift), int64(b[0]&largeBits), b[1:]
-				if l.Bits == largeBits {
-					l.Bits, n = binary.Varint(b)
-					b = b[n:]
-				}
-			}
-			if !yield(at, e) {
+		for site, b := (Site{}), c.ExitBytes(); b[0] != 0; {
+			var e Exit
+			if site, e, b = nextExit(b, site, room); !yield(site.At, e) {
 				return
 			}
 		}
 	}
 }
 
-// ExitAt returns the site whose call, real or made by the fault handler, returns to pc.
+// ExitAt returns the site whose call, real or made by the fault handler, returns to pc. It does
+// without Exits so that room can stay on the caller's stack.
 func (c *Code) ExitAt(pc mem.Addr, room *[MaxOperands]Location) (Exit, bool) {
-	for at, e := range c.Exits(room) {
-		if c.Address(at) == pc {
+	for site, b := (Site{}), c.ExitBytes(); b[0] != 0; {
+		var e Exit
+		if site, e, b = nextExit(b, site, room); c.Address(site.At) == pc {
 			return e, true
 		}
 	}
