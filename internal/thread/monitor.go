@@ -58,6 +58,12 @@ func (table *monitorTable) rehash() {
 	table.byObject = moved
 }
 
+func (table *monitorTable) has(object ref.Ref) bool {
+	table.mu.Lock()
+	defer table.mu.Unlock()
+	return table.byObject[object] != nil
+}
+
 // withMonitor runs f, under the table's lock, on the entry and the lock word of an object.
 func (w *World) withMonitor(object ref.Ref, f func(m *monitor, word *atomic.Uint32)) {
 	table := &w.monitors
@@ -236,6 +242,9 @@ func (t *Thread) Wait(object ref.Ref, timeout time.Duration, interrupted func() 
 // Notify moves one or all of the threads that wait on an object, whose monitor t holds, to the queue
 // for its lock, and shows each to moved: a Thread, or else the object of an unmounted virtual thread.
 func (t *Thread) Notify(object ref.Ref, all bool, moved func(t *Thread, virtual ref.Ref)) {
+	if !t.World.monitors.has(object) { // and none can start to wait while t holds the monitor
+		return
+	}
 	t.World.withMonitor(object, func(m *monitor, word *atomic.Uint32) {
 		for more := true; more && !m.waiting.isEmpty(); more = all {
 			waiter := m.waiting.take()

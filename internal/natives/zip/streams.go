@@ -1,6 +1,8 @@
 package zip
 
 import (
+	"sync"
+
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/natives/posix"
 	"github.com/tare-vm/tare/internal/natives/zip/zlib"
@@ -42,10 +44,12 @@ func (t *transfer) result(finished, other bool) java.Value {
 
 // streamMethods returns the natives of a class of streams. The verb names the four forms of the
 // call that does the work, whose further arguments start at rest.
-func streamMethods[T any, C codec[T]](verb string, create func(*java.Env, java.Args) C,
+func streamMethods[T any, C codec[T]](verb string, renew func(*java.Env, java.Args, C),
 	work func(e *java.Env, a java.Args, rest int, c C, t transfer) java.Value,
 ) java.Methods {
 	open := new(posix.Table[T])
+	// A server may open a stream for each answer. As garbage they would keep Go's collector busy.
+	ended := sync.Pool{New: func() any { return new(T) }}
 	setDictionary := func(of form) java.Native {
 		return func(e *java.Env, a java.Args) java.Value {
 			dictionary, _ := of(a, 1)
@@ -63,15 +67,19 @@ func streamMethods[T any, C codec[T]](verb string, create func(*java.Env, java.A
 		}
 	}
 	return java.Methods{
-		"initIDs":  java.Nothing,
-		"init":     func(e *java.Env, a java.Args) java.Value { return java.Long(open.Add(create(e, a))) },
+		"initIDs": java.Nothing,
+		"init": func(e *java.Env, a java.Args) java.Value {
+			stream := ended.Get().(*T)
+			renew(e, a, stream)
+			return java.Long(open.Add(stream))
+		},
 		"getAdler": func(e *java.Env, a java.Args) java.Value { return java.Int(C(open.Get(e, a.Long(0))).Adler()) },
 		"reset": func(e *java.Env, a java.Args) java.Value {
 			C(open.Get(e, a.Long(0))).Reset()
 			return java.Void
 		},
 		"end": func(e *java.Env, a java.Args) java.Value {
-			open.Take(e, a.Long(0))
+			ended.Put(open.Take(e, a.Long(0)))
 			return java.Void
 		},
 		"setDictionary":       setDictionary(inArray),
@@ -84,7 +92,7 @@ func streamMethods[T any, C codec[T]](verb string, create func(*java.Env, java.A
 }
 
 func inflaterMethods() java.Methods {
-	return streamMethods("inflate", func(_ *java.Env, a java.Args) *zlib.Inflater { return zlib.NewInflater(a.Bool(0)) }, inflate)
+	return streamMethods("inflate", func(_ *java.Env, a java.Args, f *zlib.Inflater) { f.Renew(a.Bool(0)) }, inflate)
 }
 
 func inflate(e *java.Env, a java.Args, _ int, f *zlib.Inflater, t transfer) java.Value {
@@ -102,12 +110,10 @@ func inflate(e *java.Env, a java.Args, _ int, f *zlib.Inflater, t transfer) java
 }
 
 func deflaterMethods() java.Methods {
-	return streamMethods("deflate", func(e *java.Env, a java.Args) *zlib.Deflater {
-		d, err := zlib.NewDeflater(zlib.Settings{Level: int(a.Int(0)), Strategy: zlib.Strategy(a.Int(1))}, a.Bool(2))
-		if err != nil {
+	return streamMethods("deflate", func(e *java.Env, a java.Args, d *zlib.Deflater) {
+		if d.Renew(zlib.Settings{Level: int(a.Int(0)), Strategy: zlib.Strategy(a.Int(1))}, a.Bool(2)) != nil {
 			e.Throw(java.IllegalArgument, "")
 		}
-		return d
 	}, deflate)
 }
 

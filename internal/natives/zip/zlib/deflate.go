@@ -70,13 +70,14 @@ type Deflater struct {
 	window
 }
 
-// NewDeflater returns a Deflater for raw blocks, or else for streams with a header and a checksum.
-func NewDeflater(settings Settings, raw bool) (*Deflater, error) {
-	settings, err := settings.resolve()
-	if err != nil {
-		return nil, err
+// Renew prepares d, which is zero or has been used, for raw blocks or else for streams with a header
+// and a checksum.
+func (d *Deflater) Renew(settings Settings, raw bool) (err error) {
+	if settings, err = settings.resolve(); err == nil {
+		d.settings, d.raw = settings, raw
+		d.Reset()
 	}
-	return &Deflater{settings: settings, raw: raw, lastFlush: notCalled, sum: 1}, nil
+	return err
 }
 
 // Reset prepares d for another stream with the same settings.

@@ -56,11 +56,11 @@ type Inflater struct {
 	literals, distances decoder // while a header is read, distances holds its code
 }
 
-// NewInflater returns an Inflater for raw blocks, or else for streams with a header and a checksum.
-func NewInflater(raw bool) *Inflater {
-	f := &Inflater{raw: raw}
+// Renew prepares f, which is zero or has been used, for raw blocks or else for streams with a header
+// and a checksum.
+func (f *Inflater) Renew(raw bool) {
+	f.raw = raw
 	f.Reset()
-	return f
 }
 
 // Reset prepares f for another stream.

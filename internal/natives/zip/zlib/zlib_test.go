@@ -60,7 +60,7 @@ func TestInflaterReadsGosStreamsAndNoMore(t *testing.T) {
 		w, _ := gozlib.NewWriterLevelDict(&stream, r.IntN(12)-2, dictionary)
 		_, _ = w.Write(data)
 		_ = w.Close()
-		f := NewInflater(false)
+		f := newInflater(false)
 		_, rest, _ := inflateInPieces(r, f, append(stream.Bytes(), "what comes after"...))
 		if f.SetDictionary(dictionary[1:]) == nil || f.SetDictionary(dictionary) != nil {
 			t.Fatal("the dictionary is not checked")
@@ -76,7 +76,7 @@ func TestDeflaterSurvivesSplitsFlushesAndChanges(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r, data := draw(t)
 		settings := func() Settings { return Settings{r.IntN(11) - 1, Strategy(r.IntN(3))} }
-		d, _ := NewDeflater(settings(), true)
+		d, _ := newDeflater(settings(), true)
 		d.Deflate(make([]byte, 9), data, NoFlush)
 		d.Reset()
 		dictionary := data[:r.IntN(len(data)+1)]
@@ -123,7 +123,7 @@ func TestFaultsHaveZlibsNames(t *testing.T) {
 		"789c030000000002": "incorrect data check",
 	} {
 		in, _ := hex.DecodeString(stream)
-		if _, _, err := NewInflater(false).Inflate(make([]byte, 99), in); err != want {
+		if _, _, err := newInflater(false).Inflate(make([]byte, 99), in); err != want {
 			t.Errorf("%s: got %v, want %v", stream, err, want)
 		}
 	}
@@ -132,13 +132,13 @@ func TestFaultsHaveZlibsNames(t *testing.T) {
 // FuzzInflate holds the Inflater to Go's reader on any input.
 func FuzzInflate(f *testing.F) {
 	for level := range 10 {
-		d, _ := NewDeflater(Settings{Level: level}, true)
+		d, _ := newDeflater(Settings{Level: level}, true)
 		out := make([]byte, 4000)
 		written, _ := d.Deflate(out, sample(rand.New(rand.NewPCG(uint64(level), 0)), 100*level), Finish)
 		f.Add(out[:written])
 	}
 	f.Fuzz(func(t *testing.T, in []byte) {
-		inflater := NewInflater(true)
+		inflater := newInflater(true)
 		got, _, _ := inflateInPieces(rand.New(rand.NewPCG(uint64(len(in)), 0)), inflater, in)
 		want, err := io.ReadAll(flate.NewReader(bytes.NewReader(in)))
 		if inflater.Finished() && (err != nil || !bytes.Equal(got, want)) || !bytes.HasPrefix(got, want) && !bytes.HasPrefix(want, got) {
@@ -149,10 +149,10 @@ func FuzzInflate(f *testing.F) {
 
 func BenchmarkInflate(b *testing.B) {
 	data := sample(rand.New(rand.NewPCG(1, 0)), 1<<20)
-	d, _ := NewDeflater(Settings{Level: -1}, true)
+	d, _ := newDeflater(Settings{Level: -1}, true)
 	stream := make([]byte, 2*len(data))
 	written, _ := d.Deflate(stream, data, Finish)
-	f := NewInflater(true)
+	f := newInflater(true)
 	b.SetBytes(int64(len(data)))
 	for b.Loop() {
 		f.Reset()
@@ -160,4 +160,15 @@ func BenchmarkInflate(b *testing.B) {
 			b.Fatal(err)
 		}
 	}
+}
+
+func newDeflater(settings Settings, raw bool) (*Deflater, error) {
+	d := new(Deflater)
+	return d, d.Renew(settings, raw)
+}
+
+func newInflater(raw bool) *Inflater {
+	f := new(Inflater)
+	f.Renew(raw)
+	return f
 }
