@@ -49,9 +49,9 @@ func (c *Collector) pushDirtyCards() {
 		}
 	}
 	if c.heap.Narrow {
-		scanCellCards[uint32](w)
+		pushDirtyPages[uint32](w)
 	} else {
-		scanCellCards[uint64](w)
+		pushDirtyPages[uint64](w)
 	}
 	for i := c.high - 1; i >= 0; i-- {
 		if c.kinds[i] == old && c.hasDirtyCards(i) {

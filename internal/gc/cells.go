@@ -14,7 +14,8 @@ const (
 	pagesPerRegion = RegionSize / heap.PageSize
 	blocksPerPage  = heap.PageSize / blockSize
 	cardsPerPage   = heap.PageSize / heap.CardSize
-	// cellCount, in place of a task's count, marks the address of a cell.
+	// cellCount, in place of a task's count, marks the address of a cell to scan in a full
+	// collection, and of a page with dirty cards in a young one.
 	cellCount = cardsCount - 1
 	// sizeBits is the part of a cell block's destination that holds the size of the cells.
 	sizeBits = 8
@@ -116,29 +117,42 @@ func promoteToCell[W word](w *worker, slot, from mem.Addr, first uint64, shape *
 	return true
 }
 
-// scanCellCards cleans the cards of the cells, and pushes the slots under them that point to young objects.
-func scanCellCards[W word](w *worker) {
-	s := &w.c.cells
-	for i := s.used - 1; i >= 0; i-- {
-		start := s.pageStart(i)
-		words := mem.At[[cardsPerPage / cardsPerWord]uint64](w.c.heap.Card(start))
-		if *words == [len(words)]uint64{} {
+func (c *Collector) pageCards(start mem.Addr) *[cardsPerPage]byte {
+	return mem.At[[cardsPerPage]byte](c.heap.Card(start))
+}
+
+// pushDirtyPages is pushDirtyCards for the cells.
+func pushDirtyPages[W word](w *worker) {
+	c := w.c
+	for _, owner := range c.team.workers {
+		for _, buffer := range owner.cells {
+			if buffer.End != 0 {
+				scanPage[W](w, buffer.End-pageLimit)
+			}
+		}
+	}
+	for i := c.cells.used - 1; i >= 0; i-- {
+		if start := c.cells.pageStart(i); *c.pageCards(start) != [cardsPerPage]byte{} {
+			w.stack = append(w.stack, start|cellCount<<countShift)
+		}
+	}
+}
+
+// scanPage cleans the cards of a page, and pushes the slots under them that point to young objects.
+func scanPage[W word](w *worker, start mem.Addr) {
+	c := w.c
+	cards, shape := *c.pageCards(start), w.shape(*c.heap.PageOf(start))
+	clear(c.pageCards(start)[:])
+	size, top := mem.Addr(shape.CellSize), mem.Addr(c.cells.pages[(start-c.cells.Start)>>heap.PageShift].top)
+	next := mem.Addr(0) // the first cell that has not been scanned
+	for card, dirty := range cards {
+		if dirty == 0 {
 			continue
 		}
-		cards := *mem.At[[cardsPerPage]byte](w.c.heap.Card(start))
-		clear(words[:])
-		shape := w.shape(*w.c.heap.PageOf(start))
-		size, top := mem.Addr(shape.CellSize), mem.Addr(s.pages[i].top)
-		next := mem.Addr(0) // the first cell that has not been scanned
-		for card, dirty := range cards {
-			if dirty == 0 {
-				continue
-			}
-			from := mem.Addr(card) << heap.CardShift
-			next = max(next, (max(from, granule)-granule)/size*size)
-			for ; next < min(top, from+heap.CardSize); next += size {
-				pushYoungNear[W](w, start+next, shape)
-			}
+		from := mem.Addr(card) << heap.CardShift
+		next = max(next, (max(from, granule)-granule)/size*size)
+		for ; next < min(top, from+heap.CardSize); next += size {
+			pushYoungNear[W](w, start+next, shape)
 		}
 	}
 }
@@ -275,7 +289,7 @@ func (c *Collector) finishCells(pages int) {
 	s.shapes = nil
 	for i := range s.used {
 		start, page := s.pageStart(i), &s.pages[i]
-		clear(mem.Slice[byte](c.heap.Card(start), cardsPerPage))
+		clear(c.pageCards(start)[:])
 		if i >= pages {
 			*c.heap.PageOf(start) = 0
 			continue

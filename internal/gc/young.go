@@ -255,6 +255,8 @@ func expand[W word](w *worker, t task) {
 	depth := len(w.stack)
 	if at, count := t&addressMask, t>>countShift; count == cardsCount {
 		scanCards[W](w, w.c.indexOf(at))
+	} else if count == cellCount {
+		scanPage[W](w, at)
 	} else {
 		pushYoungElements[W](w, at, at+count*mem.Addr(mem.SizeOf[W]()))
 	}
