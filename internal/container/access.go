@@ -19,7 +19,7 @@ const (
 	IsNull              // the read was of null
 	NeedsBuffer         // the read has come to Allocate, and there is no buffer
 	Retry               // another thread was in the way; nothing was stored
-	Uncommon            // Word is out of the ordinary; nothing was stored, and Continue can go on
+	Uncommon            // W is out of the ordinary; nothing was stored, and Continue can go on
 )
 
 // Access runs programs in Go.
@@ -27,8 +27,8 @@ type Access struct {
 	Barrier        Barrier
 	Holder, Buffer mem.Addr
 	Index          uint32
-	// Word is the register W.
-	Word [2]uint64
+	// W is the register of that name.
+	W [2]uint64
 
 	// Once conditional, a write fails with Retry unless the word or the lock is still as seen.
 	conditional bool
@@ -57,14 +57,14 @@ func (a *Access) lockAt(offset mem.Addr) *atomic.Uint32 {
 
 // Run runs a program from its start.
 func (a *Access) Run(program []Op) Outcome {
-	a.Word, a.rest = [2]uint64{}, program
+	a.W, a.rest = [2]uint64{}, program
 	if a.conditional { // a glance at the channel alone would not be checked against what Watch saw
 		a.rest = program[1+slices.IndexFunc(program, func(op Op) bool { return op.Code == Allocate }):]
 	}
 	return a.Continue()
 }
 
-// Continue goes on after Uncommon, with whatever the caller has put in Word.
+// Continue goes on after Uncommon, with whatever the caller has put in W.
 func (a *Access) Continue() Outcome {
 	var v uint64
 	var sequence uint32
@@ -93,19 +93,19 @@ func (a *Access) Continue() Outcome {
 		case SetBit, ClearBit:
 			setBit(a.lockAt(at), 1<<(a.Index&31), op.Code == SetBit)
 		case LoadWord:
-			if a.Word = loadWord(a.Holder+at, op.Size); !a.loaded(a.Word) {
+			if a.W = loadWord(a.Holder+at, op.Size); !a.loaded(a.W) {
 				return Retry
 			}
 		case StoreWord:
 			if !a.conditional {
-				storeWord(a.Holder+at, op.Size, a.Word)
-			} else if !swapWord(a.Holder+at, op.Size, a.seen, a.Word) {
+				storeWord(a.Holder+at, op.Size, a.W)
+			} else if !swapWord(a.Holder+at, op.Size, a.seen, a.W) {
 				return Retry
 			}
 		case Extract:
-			v = a.Word[op.Offset>>3&1] >> (8 * (op.Offset & 7)) & (1<<(8*op.Size) - 1)
+			v = a.W[op.Offset>>3&1] >> (8 * (op.Offset & 7)) & (1<<(8*op.Size) - 1)
 		case Insert:
-			a.Word[op.Offset>>3&1] |= v << (8 * (op.Offset & 7))
+			a.W[op.Offset>>3&1] |= v << (8 * (op.Offset & 7))
 		case MarkCard:
 			a.Barrier.Dirty(a.Holder + at)
 		case Constant:
@@ -123,13 +123,13 @@ func (a *Access) Continue() Outcome {
 				return IsNull
 			}
 		case NullIfWordZero:
-			if a.Word[0] == 0 {
+			if a.W[0] == 0 {
 				return IsNull
 			}
 		case XorWord:
-			a.Word[0] ^= op.N
+			a.W[0] ^= op.N
 		case Common:
-			if a.Word[0] < op.N {
+			if a.W[0] < op.N {
 				a.rest = a.rest[i+1:]
 				return Uncommon
 			}

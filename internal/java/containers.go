@@ -57,14 +57,14 @@ func (a *access) attempt(program []container.Op, reading bool) container.Outcome
 	case a.Channel() == container.Victim:
 		return a.victim(reading)
 	case a.Channel() == container.Partial && reading:
-		a.use(ref.Ref(a.Access.Word[0]))
+		a.use(ref.Ref(a.W[0]))
 		return container.Done
 	case a.Channel() == container.Partial && a.object == ref.Null:
 		return container.NeedsBuffer
 	case a.Channel() == container.Partial:
-		a.Access.Word[0] = uint64(a.object)
+		a.W[0] = uint64(a.object)
 		outcome = a.Continue()
-		a.env.Heap.Dirty(a.Holder + a.Container.Word.At(a.Index))
+		a.env.Heap.Dirty(a.Holder + a.Word.At(a.Index))
 	}
 	return outcome
 }
@@ -108,12 +108,12 @@ func (e *Env) Read(v Variable) Handle {
 	if v.Class.Box != ref.NoBox {
 		a.useScratch()
 	}
-	outcome := a.run(v.Container.Read, true, v.Ordered)
+	outcome := a.run(v.Read, true, v.Ordered)
 	if outcome == container.NeedsBuffer {
 		buffer := e.Allocate(v.Class)
 		a = e.access(v)
 		a.use(buffer.Ref())
-		outcome = a.run(v.Container.Read, true, v.Ordered)
+		outcome = a.run(v.Read, true, v.Ordered)
 		e.Heap.DirtyRange(e.Address(buffer), int(v.Class.InstanceEnd()))
 	}
 	switch {
@@ -193,7 +193,7 @@ func (e *Env) CompareAndExchange(v Variable, expected, value Handle) (witness Ha
 		for outcome := container.Retry; outcome == container.Retry; {
 			a.Watch(v.Container.Container)
 			a.use(buffer.Ref())
-			if outcome = a.attempt(v.Container.Read, true); outcome == container.IsNull {
+			if outcome = a.attempt(v.Read, true); outcome == container.IsNull {
 				found = ref.Null
 			} else {
 				found = a.object
@@ -230,7 +230,7 @@ func (e *Env) CopyFlat(to, from Variable, n uint32) {
 		}
 		source.useScratch()
 		program := from.Write
-		if source.persist(from.Container.Read, true) == container.IsNull {
+		if source.persist(from.Read, true) == container.IsNull {
 			program = from.WriteNull
 		}
 		target.Buffer, target.object = source.Buffer, source.object

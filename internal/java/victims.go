@@ -32,7 +32,7 @@ type victimEntry struct {
 
 // victim finishes a read or a write that has met one of the two values.
 func (a *access) victim(reading bool) (outcome container.Outcome) {
-	offset, word := a.Container.Word.At(a.Index), &a.Access.Word[0]
+	offset, word := a.Word.At(a.Index), &a.W[0]
 	a.exclusively(func() {
 		entry := a.env.victimEntry(a.Holder, offset)
 		switch bit := *word; {

@@ -158,7 +158,7 @@ func TestStrictConstructors(t *testing.T) {
 		c := withStrictFields()
 		c.Major = test.major
 		c.Method(0, "<init>", "()V", c.Code(1, 1, expand.Replace("SUPER, return"), c.Attribute("StackMapTable", classtest.List(test.entry))))
-		expectOutcome(t, w, fmt.Sprint(test.entry), c, test.want)
+		expectOutcome(t, w, fmt.Sprintf("%x", test.entry), c, test.want)
 	}
 }
 
