@@ -44,6 +44,8 @@ type Class struct {
 	Resolved []mem.Addr
 	// Initializer identifies the thread that is running <clinit>.
 	Initializer atomic.Uintptr
+	// NotExtended is the promise that the class has no subclass.
+	NotExtended Promise
 	// InitializationFailure says why the class is Erroneous.
 	InitializationFailure error
 

@@ -68,7 +68,7 @@ func (l *Loader) Define(h Host, d Definition) (*Class, error) {
 		group = r.Collector.NewGroup()
 		r.depend(group, l.Group)
 	}
-	known, err := c.finish(d, group)
+	known, err := c.finish(h, d, group)
 	if err != nil && group != l.Group {
 		r.Collector.Unpin(group)
 	}
@@ -227,7 +227,7 @@ func (c *Class) lists(attribute, name string) bool {
 }
 
 // finish builds and publishes c, and returns the class that its name now stands for.
-func (c *Class) finish(d Definition, group heap.Group) (*Class, error) {
+func (c *Class) finish(h Host, d Definition, group heap.Group) (*Class, error) {
 	r := c.registry
 	if err := c.build(group); err != nil {
 		c.free()
@@ -248,6 +248,7 @@ func (c *Class) finish(d Definition, group heap.Group) (*Class, error) {
 	r.byGroup[group] = append(r.byGroup[group], c)
 	r.defined++
 	r.mu.Unlock()
+	r.settlePromises(h)
 	if d.Prepare != nil {
 		if err := d.Prepare(c); err != nil {
 			return nil, err

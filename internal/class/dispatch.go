@@ -70,6 +70,7 @@ func (c *Class) buildVTable() ([]MethodIndex, error) {
 	var vtable []MethodIndex
 	if c.Super != nil {
 		vtable = slices.Clone(c.Super.vtable())
+		c.registry.breakPromise(&c.Super.NotExtended)
 	}
 	for i := range c.Methods {
 		m := &c.Methods[i]
@@ -109,6 +110,7 @@ func (c *Class) override(vtable []MethodIndex, m, old *Method) error {
 		return nil
 	}
 	vtable[slot] = m.Index()
+	c.registry.breakPromise(&old.NotOverridden)
 	// A slot is shared only by methods that the same classes can override.
 	if m.Record.Slot == NoSlot && m.isVisibleOutsidePackage() == old.isVisibleOutsidePackage() &&
 		(m.isVisibleOutsidePackage() || old.Class.Package == c.Package) {

@@ -21,11 +21,13 @@ type Method struct {
 	// Binding belongs to whoever runs native methods.
 	Binding atomic.Pointer[any]
 	classfile.Attributes
-	hints    atomic.Uint32
-	Flags    classfile.Flags
-	ArgSlots uint16 // the receiver included
-	Result   classfile.Kind
-	Kind     MethodKind
+	// NotOverridden is the promise that no class overrides the method.
+	NotOverridden Promise
+	hints         atomic.Uint32
+	Flags         classfile.Flags
+	ArgSlots      uint16 // the receiver included
+	Result        classfile.Kind
+	Kind          MethodKind
 	// IsInitializer is true of <init> and <clinit>.
 	IsInitializer bool
 }

@@ -30,6 +30,8 @@ type Config struct {
 	// InterpreterEntry and Countdown are what each new MethodRecord starts with.
 	InterpreterEntry mem.Addr
 	Countdown        int32
+	// OnBroken is called while Broken is set, by each thread that is about to add a class.
+	OnBroken func(h Host)
 	// OnDefine, if set, hears of each class that is loaded from bytes.
 	OnDefine func(c *Class, source string)
 }
@@ -42,6 +44,10 @@ type Registry struct {
 	// HasValues, in the class space, turns 1 before the first value class can be seen.
 	HasValues *atomic.Uint32
 	Boot      *Loader
+	// NoValues is the promise that HasValues is 0.
+	NoValues Promise
+	// Broken says that code relies on a broken Promise. It is cleared while the world is stopped.
+	Broken atomic.Bool
 	// Base is java.base, which exists before the library defines it.
 	Base   *Module
 	Object *Class

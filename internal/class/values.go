@@ -132,6 +132,7 @@ func (c *Class) describeValue() {
 		c.Record.Traits |= BitwiseComparable
 	}
 	r.HasValues.Store(1)
+	r.breakPromise(&r.NoValues)
 }
 
 // excluding returns v with the restriction that a field of c declares, if v is one 64-bit number.

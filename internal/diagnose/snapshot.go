@@ -189,7 +189,7 @@ func (t *Thread) Owned() []Monitor {
 
 // monitorsEntered returns how many entries of the lock stack a frame has made.
 func monitorsEntered(f thread.Frame) (count int) {
-	if f.Method.IsSynchronized() && !java.Handle(f.FP-thread.LockBelow).IsNull() {
+	if f.Method.IsSynchronized() && (f.IsOptimized() && f.BCI > 0 || !f.IsOptimized() && !java.Handle(f.FP-thread.LockBelow).IsNull()) {
 		count++
 	}
 	if f.Method.Kind != class.MethodNative {

@@ -20,7 +20,8 @@ func pushFrame(e *java.Env, m *class.Method, extent mem.Offset) mem.Addr {
 	return e.SP
 }
 
-func popFrame(e *java.Env) {
+// PopFrame takes the top frame off the stack, but for its arguments.
+func PopFrame(e *java.Env) {
 	e.SP = e.FP + thread.ArgumentsAbove
 	e.FP, e.PC = thread.Caller(e.FP)
 }
@@ -97,10 +98,26 @@ func Interpret(e *java.Env, m *class.Method) Step {
 		e.Poll()
 	}
 	if m.IsSynchronized() {
-		return lock(e, monitorOf(e, m))
+		return Synchronize(e)
 	}
 	return Step{Action: Resume}
 }
+
+// PollAndRetry takes a Call step that compiled code has declined. If that was for a poll, the call
+// is made again afterwards; if the stack is nearly full, it is interpreted.
+func PollAndRetry(e *java.Env, m *class.Method) Step {
+	if e.Limit.Load() != thread.Tripped {
+		return Interpret(e, m)
+	}
+	checkStack(e, m.Body().Height)
+	pushFrame(e, m, m.Body().Extent)
+	e.Poll()
+	PopFrame(e)
+	return Step{Action: Call, Method: m}
+}
+
+// Synchronize takes the lock of the top frame, which is at the start of a synchronized method.
+func Synchronize(e *java.Env) Step { return lock(e, monitorOf(e, thread.MethodAt(e.FP))) }
 
 func checkStack(e *java.Env, height mem.Offset) {
 	if e.SP-thread.LocalsGap-mem.Addr(height) < e.StackLimit {
@@ -131,7 +148,7 @@ func detour(e *java.Env, native *class.Method) Step {
 	if target == nil {
 		return afterLock(e)
 	}
-	popFrame(e)
+	PopFrame(e)
 	e.SP += thread.SlotSize * mem.Addr(native.ArgSlots-target.ArgSlots)
 	return Step{Action: Call, Method: target}
 }
@@ -178,7 +195,7 @@ func leave(e *java.Env, m *class.Method, result uint64) Step {
 	if !unlockFrame(e, m) {
 		e.Throw(java.IllegalMonitorState, "")
 	}
-	popFrame(e)
+	PopFrame(e)
 	return Step{Action: Return, Method: m, Value: narrow(m.Result, result)}
 }
 

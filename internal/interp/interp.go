@@ -59,6 +59,8 @@ type Compiler interface {
 	// Run takes a Call of a method with an Entry of its own, a Return to compiled code, or a Jump, and
 	// runs machine code until that needs the driver. It may throw as a native method does.
 	Run(e *java.Env, step Step) Step
+	// Unwind takes a Throw step at a frame of optimized code.
+	Unwind(e *java.Env) Step
 	// Forget and Sweep are as in java.Engine.
 	Forget(dead []*class.Class)
 	Sweep()

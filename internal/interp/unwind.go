@@ -18,6 +18,9 @@ func (x *Interpreter) unwind(e *java.Env) Step {
 		if m == nil {
 			return Step{Action: finished}
 		}
+		if frame.IsOptimized() {
+			return x.Compiler.Unwind(e)
+		}
 		if m.Kind != class.MethodNative && len(m.Body().Handlers) > 0 {
 			top := thread.FixedBelow + m.Body().Extent + thread.SlotSize
 			state := thread.StateAt(e.FP)
@@ -31,7 +34,7 @@ func (x *Interpreter) unwind(e *java.Env) Step {
 			}
 		}
 		unlockFrame(e, m)
-		popFrame(e)
+		PopFrame(e)
 	}
 }
 

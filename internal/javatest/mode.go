@@ -17,6 +17,7 @@ func ExecutionModes() []Mode {
 		{"default", nil},
 		{"int", []string{"-Xint"}},
 		{"comp", []string{"-Xcomp"}},
+		{"deopt", []string{"-XX:+StressDeoptimization"}},
 		{"stress", []string{"-XX:+StressGC", "-XX:+VerifyHeap"}},
 	}
 }

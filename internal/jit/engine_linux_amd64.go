@@ -2,6 +2,7 @@ package jit
 
 import (
 	"math"
+	"os"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -14,9 +15,11 @@ import (
 	"github.com/tare-vm/tare/internal/jit/compiled"
 	"github.com/tare-vm/tare/internal/jit/crossing"
 	"github.com/tare-vm/tare/internal/jit/masm"
+	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/stubs"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/options"
+	"github.com/tare-vm/tare/internal/thread"
 )
 
 // When to compile.
@@ -36,12 +39,13 @@ const (
 
 // Engine is an interp.Compiler and a thread.CodeMap.
 type Engine struct {
-	vm        *java.Runtime
-	cache     *codecache.Cache
-	gate      crossing.Gate
-	enter     mem.Addr
-	stubNames []stubs.Name
-	accessors accessors
+	vm          *java.Runtime
+	cache       *codecache.Cache
+	gate        crossing.Gate
+	enter       mem.Addr
+	stubNames   []stubs.Name
+	accessors   accessors
+	rebuildings rebuildings
 
 	mu           sync.Mutex // guards the rest, and every change of an Entry
 	emitter      masm.Emitter
@@ -51,6 +55,8 @@ type Engine struct {
 	retiredBytes uint64
 	sweepAt      uint64
 	compilations int
+	perfMap      *os.File
+	optimizing   optimizing
 }
 
 // New prepares vm, which has no classes or threads yet, to run code from space: executable memory
@@ -76,6 +82,8 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	if vm.Options.Execution == options.CompileFirst {
 		vm.Classes.Countdown = 0
 	}
+	x.startOptimizing()
+	x.tellPerf("stubs", code)
 	if vm.Options.PrintAssembly {
 		x.printAssembly("stubs", code)
 	}
@@ -83,25 +91,47 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 }
 
 // Close ends the watch over the code. No thread may run it afterwards.
-func (x *Engine) Close() { x.gate.Close() }
+func (x *Engine) Close() {
+	x.optimizing.worker.Wait()
+	if x.optimizing.compiler != nil {
+		x.optimizing.compiler.Close()
+	}
+	if x.perfMap != nil {
+		_ = x.perfMap.Close()
+	}
+	x.gate.Close()
+}
 
-// codeOf returns the present code of m, or nil.
+// codeOf returns the present code of m that is not optimized, or nil.
 func (x *Engine) codeOf(m *class.Method) *compiled.Code {
 	entry := mem.Addr(atomic.LoadUintptr((*uintptr)(&m.Record.Entry)))
 	if entry == x.vm.Classes.InterpreterEntry {
 		return nil
 	}
-	return compiled.AtEntry(entry)
+	code := compiled.AtEntry(entry)
+	if code.Flags&compiled.Optimized != 0 {
+		return code.Profile().Baseline()
+	}
+	return code
+}
+
+// isOptimized reports whether calls of m go to optimized code.
+func (x *Engine) isOptimized(m *class.Method) bool {
+	entry := mem.Addr(atomic.LoadUintptr((*uintptr)(&m.Record.Entry)))
+	return entry != x.vm.Classes.InterpreterEntry && compiled.AtEntry(entry).Flags&compiled.Optimized != 0
 }
 
 func (x *Engine) codeAt(pc mem.Addr) *compiled.Code {
 	return mem.At[compiled.Code](x.cache.Find(pc - 1))
 }
 
-// Locate returns the call that a compiled frame is in.
-func (x *Engine) Locate(pc mem.Addr) (*class.Method, int) {
+// Locate returns the call that a baseline frame is in, or the innermost scope of an optimized one.
+func (x *Engine) Locate(pc mem.Addr) (*class.Method, int, thread.Scope) {
 	code := x.codeAt(pc)
-	return x.vm.Classes.MethodAt(code.Method), code.CallAt(pc)
+	if code.Flags&compiled.Optimized != 0 {
+		return nil, 0, thread.Scope(optimized.Find(code, pc).Scope())
+	}
+	return x.vm.Classes.MethodAt(code.Method), code.CallAt(pc), 0
 }
 
 // Retain exempts the versions of the method at pc from Sweep.
@@ -152,10 +182,21 @@ func (x *Engine) replace(m *class.Method, old *compiled.Code, why string) bool {
 	if old == nil {
 		x.methods = append(x.methods, m)
 	} else {
-		x.retired, x.retiredBytes = append(x.retired, old), x.retiredBytes+uint64(old.Size)
+		x.retire(old)
 	}
-	atomic.StoreUintptr((*uintptr)(&m.Record.Entry), uintptr(code.Entry()))
+	if profile := code.Profile(); profile != nil {
+		if profile.SetBaseline(code); old == nil && x.optimizing.stress {
+			hasten(m, profile)
+		}
+	}
+	if !x.isOptimized(m) {
+		setEntry(m, code)
+	}
 	return true
+}
+
+func (x *Engine) retire(code *compiled.Code) {
+	x.retired, x.retiredBytes = append(x.retired, code), x.retiredBytes+uint64(code.Size)
 }
 
 // Why a method is compiled again.
@@ -230,6 +271,7 @@ func (x *Engine) freeRetired(unused func(*compiled.Code) bool) {
 			return false
 		}
 		x.retiredBytes -= uint64(code.Size)
+		delete(x.optimizing.versions, code)
 		x.cache.Free(mem.AddrOf(code))
 		return true
 	})
@@ -244,6 +286,7 @@ func (x *Engine) Forget(classes []*class.Class) {
 	}
 	registry := x.vm.Classes
 	x.forgetAccessors(classes)
+	x.forgetOptimized(dead)
 	x.freeRetired(func(code *compiled.Code) bool { return dead[registry.MethodAt(code.Method).Class] })
 	x.methods = slices.DeleteFunc(x.methods, func(m *class.Method) bool {
 		code := x.codeOf(m)
@@ -253,6 +296,11 @@ func (x *Engine) Forget(classes []*class.Class) {
 			profile.Free(registry.Arena)
 			x.cache.Free(mem.AddrOf(code))
 		default:
+			for i, record := range profile.Types() {
+				if record.Last != 0 && dead[registry.ClassAt(record.Last)] {
+					profile.Types()[i] = compiled.TypeRecord{}
+				}
+			}
 			for i := range profile.Caches() {
 				cache := &profile.Caches()[i]
 				for _, s := range [...]compiled.Selection{cache.First, cache.Second} {

@@ -27,7 +27,10 @@ func (x *Engine) Run(e *java.Env, step interp.Step) interp.Step {
 		e.SP += thread.SlotSize * mem.Addr(step.Method.ArgSlots)
 		shared.Registers[0] = step.Value
 	default:
-		e.SP, e.PC = e.FP-mem.Addr(thread.StateAt(e.FP).Top), mem.Addr(step.Value)
+		if e.PC == e.World.InterpreterPC { // else an optimized frame goes on, and SP is set
+			e.SP = e.FP - mem.Addr(thread.StateAt(e.FP).Top)
+		}
+		e.PC = mem.Addr(step.Value)
 	}
 	x.gate.Enter(x.enter, mem.AddrOf(e.Context))
 
@@ -53,8 +56,11 @@ func (x *Engine) Run(e *java.Env, step interp.Step) interp.Step {
 
 func (x *Engine) call(e *java.Env, m *class.Method, outcome stubs.Outcome) interp.Step {
 	if outcome == stubs.Declined {
+		if x.isOptimized(m) {
+			return interp.PollAndRetry(e, m)
+		}
 		if code := x.codeOf(m); code.Profile().Calls >= 0 {
-			x.becameHot(m, code)
+			x.calledOften(m, code)
 		}
 		return interp.Interpret(e, m)
 	}
@@ -72,6 +78,9 @@ func (x *Engine) call(e *java.Env, m *class.Method, outcome stubs.Outcome) inter
 func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
 	var room [compiled.MaxOperands]compiled.Location
 	code := x.codeAt(e.PC)
+	if code.Flags&compiled.Optimized != 0 {
+		return x.serve(e, code)
+	}
 	exit, found := code.ExitAt(e.PC, &room)
 	if !found && code.Method != 0 {
 		if m := x.vm.Classes.MethodAt(code.Method); routines.Has(&x.emitter, m) {
@@ -109,10 +118,13 @@ func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
 		x.faulted(m, code)
 	case compiled.LoopHead:
 		if *code.Profile().Block(m.Flow().BlockAt(exit.BCI)) >= 0 {
-			x.becameHot(m, code)
+			x.loopedOften(e, m, code, exit.BCI)
 		}
 		// With the stack at its limit the poll would fail for ever, so let the interpreter take a turn.
 		if e.Poll(); e.FP >= e.StackLimit {
+			if entry := x.loopEntry(e, m, exit.BCI); entry != 0 {
+				return interp.Step{Action: interp.Jump, Value: uint64(entry)}
+			}
 			return interp.Step{Action: interp.Jump, Value: uint64(x.Entry(m, exit.BCI))}
 		}
 	}

@@ -111,6 +111,9 @@ func (p *parser) settings() []setting {
 		integer("UseAVX", &p.UseAVX, 0, 3),
 		toggle("PrintCompilation", &p.PrintCompilation),
 		toggle("PrintAssembly", &p.PrintAssembly),
+		{"PrintGraph", text, func(pattern string) error { p.PrintGraph = pattern; return nil }},
+		toggle("DumpPerfMapAtExit", &p.PerfMap),
+		toggle("StressDeoptimization", &p.StressDeoptimization),
 
 		toggle("StressGC", &p.StressGC),
 		toggle("VerifyHeap", &p.VerifyHeap),

@@ -31,6 +31,8 @@ type Options struct {
 	UseSSE, UseAVX int
 
 	StressGC, VerifyHeap               bool
+	StressDeoptimization, PerfMap      bool
+	PrintGraph                         string // the method, and perhaps the stage, whose graph is printed
 	PrintCompilation, PrintAssembly    bool
 	VerboseClass, LogGC, LogCoops      bool
 	EnablePreview                      bool

@@ -61,13 +61,24 @@ func SetMethodAt(fp mem.Addr, m *class.Method) { *mem.At[mem.Addr](fp - MethodBe
 
 // CodeMap decodes the frames of generated code.
 type CodeMap interface {
-	// Locate returns the method and the instruction that a pc at a safepoint belongs to.
-	Locate(pc mem.Addr) (m *class.Method, bci int)
+	// Locate returns the method and the instruction that a pc at a safepoint belongs to,
+	// or in optimized code only its innermost scope.
+	Locate(pc mem.Addr) (m *class.Method, bci int, scope Scope)
+	// Scope returns where the frame of a scope stands, and the scope that it is inlined in, or 0.
+	Scope(scope Scope) (m *class.Method, bci int, outer Scope)
+	// EachRef visits the references in an optimized frame.
+	EachRef(fp, pc mem.Addr, visit func(*ref.Ref))
+	// Mortal returns classes that must stay loaded while there is a frame in the optimized code at pc.
+	Mortal(pc mem.Addr) []*class.Class
 	// Retain keeps the code at pc for as long as its class, because a frame in it leaves the stacks.
 	Retain(pc mem.Addr)
 }
 
-// Frame is one activation of a method.
+// Scope names one of the activations that an optimized frame stands for.
+type Scope mem.Addr
+
+// Frame is one activation of a method. Those that optimized code has inlined share FP and PC with
+// their caller, and no optimized one has slots.
 type Frame struct {
 	FP, PC mem.Addr
 	Method *class.Method // nil in an entry frame
@@ -75,16 +86,40 @@ type Frame struct {
 	// floor is the highest address that belongs to the callee.
 	floor     mem.Addr
 	unwinding bool
+	// optimized is set for a frame of optimized code, and outer if it is inlined.
+	optimized CodeMap
+	outer     Scope
 }
 
-// FrameAt decodes the frame at fp, which will continue at pc.
+// IsOptimized reports whether f runs optimized code.
+func (f Frame) IsOptimized() bool { return f.optimized != nil }
+
+// Mortal returns classes, besides its own, that must stay loaded while f exists.
+func (f Frame) Mortal() []*class.Class {
+	if f.optimized == nil || f.outer != 0 {
+		return nil
+	}
+	return f.optimized.Mortal(f.PC)
+}
+
+// leaveScope turns an inlined frame into its caller, and reports false of any other.
+func (f *Frame) leaveScope() bool {
+	if f.outer == 0 {
+		return false
+	}
+	f.Method, f.BCI, f.outer = f.optimized.Scope(f.outer)
+	return true
+}
+
+// FrameAt decodes the innermost frame at fp, which will continue at pc.
 func (w *World) FrameAt(fp, pc mem.Addr) Frame {
 	f := Frame{FP: fp, PC: pc}
 	if pc == w.InterpreterPC {
 		state := StateAt(fp)
 		f.Method, f.BCI, f.unwinding = MethodAt(fp), int(state.BCI), state.Unwinding
-	} else {
-		f.Method, f.BCI = w.Code.Locate(pc)
+	} else if f.Method, f.BCI, f.outer = w.Code.Locate(pc); f.outer != 0 {
+		f.optimized = w.Code
+		f.leaveScope()
 	}
 	return f
 }
@@ -97,7 +132,7 @@ func Caller(fp mem.Addr) (callerFP, callerPC mem.Addr) {
 // IsCalledFromGo reports whether the caller of f is an entry frame.
 func (w *World) IsCalledFromGo(f Frame) bool {
 	fp, pc := Caller(f.FP)
-	return pc == w.InterpreterPC && MethodAt(fp) == nil
+	return f.outer == 0 && pc == w.InterpreterPC && MethodAt(fp) == nil
 }
 
 // Frames yields the frames of methods, from the top. The thread is the caller, or is safe.
@@ -109,6 +144,11 @@ func (t *Thread) Frames() iter.Seq[Frame] {
 			f.floor, floor = floor, 0
 			if f.Method == nil {
 				continue
+			}
+			for ; f.outer != 0; f.leaveScope() {
+				if !yield(f) {
+					return
+				}
 			}
 			if floor = f.Slot(0); f.Method.ArgSlots == 0 {
 				floor = fp + ReturnAbove
@@ -130,8 +170,15 @@ func (f Frame) Slot(i int) mem.Addr {
 	return address
 }
 
-// EachRef visits the slots of f that hold references. Arguments belong to the callee.
+// EachRef visits the slots of f that hold references. Arguments belong to the callee, and all
+// that is in an optimized frame to its outermost method.
 func (f Frame) EachRef(visit func(*ref.Ref)) {
+	if f.optimized != nil {
+		if f.outer == 0 {
+			f.optimized.EachRef(f.FP, f.PC, visit)
+		}
+		return
+	}
 	m := f.Method
 	if m.IsSynchronized() {
 		visit(mem.At[ref.Ref](f.FP - LockBelow))

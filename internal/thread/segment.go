@@ -138,7 +138,15 @@ func (w *World) FramesOf(image Image) iter.Seq[Frame] {
 	return func(yield func(Frame) bool) {
 		start := image.start()
 		bottom, shift := image.place(imageBottom, start), start-mem.Addr(image[imageOrigin])
-		for fp, pc := image.place(imageFP, start), mem.Addr(image[imagePC]); yield(w.FrameAt(fp, pc)) && fp != bottom; {
+		for fp, pc := image.place(imageFP, start), mem.Addr(image[imagePC]); ; {
+			for f, more := w.FrameAt(fp, pc), true; more; more = f.leaveScope() {
+				if !yield(f) {
+					return
+				}
+			}
+			if fp == bottom {
+				return
+			}
 			fp, pc = Caller(fp)
 			fp += shift
 		}

@@ -144,6 +144,13 @@ func (w *World) Stop(f func()) {
 	f()
 }
 
+// WhileRunning runs f, which is brief, while the world is not stopped. The caller is no Java thread.
+func (w *World) WhileRunning(f func()) {
+	w.gate.RLock()
+	defer w.gate.RUnlock()
+	f()
+}
+
 // EachRoot visits every reference that threads and monitors hold. The world is stopped.
 func (w *World) EachRoot(visit func(*ref.Ref)) {
 	for _, t := range w.Threads() {
@@ -158,6 +165,9 @@ func (w *World) EachActiveGroup(visit func(heap.Group)) {
 		for f := range t.Frames() {
 			if group := f.Method.Class.Group(); group != 0 {
 				visit(group)
+			}
+			for _, c := range f.Mortal() {
+				visit(c.Group())
 			}
 		}
 	}

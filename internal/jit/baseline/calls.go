@@ -10,60 +10,19 @@ import (
 	"github.com/tare-vm/tare/internal/mem"
 )
 
-// call is an invoke instruction, as far as it is linked.
-type call struct {
-	method *class.Method // nil if the instruction is not linked
-	// owner is the type that the instruction names.
-	owner *class.Class
-	// bound says that the method does not depend on the receiver.
-	bound bool
-	// faulty says that the interpreter has an error to throw.
-	faulty bool
-}
-
-func linkCall(caller *class.Class, op bytecode.Op, i classfile.Index) call {
-	m := caller.ResolvedMethod(i)
-	if m == nil {
-		return call{}
-	}
-	ownerIndex, _ := caller.File.Operands(i)
-	site := call{method: m, owner: caller.ResolvedClass(ownerIndex), bound: true}
-	var err error
-	switch {
-	case m.IsStatic() != (op == bytecode.Invokestatic):
-		site.faulty = true
-	case m.IsStatic():
-	case op == bytecode.Invokespecial:
-		site.method, err = caller.SelectSpecial(i, m)
-	case op == bytecode.Invokeinterface:
-		site.bound = m.Record.Slot == class.NoSlot && !m.Class.IsInterface()
-	case m.IsFinal():
-	case site.owner.Flags.Has(classfile.Final):
-		site.method, err = site.owner.Select(m)
-	case m.Record.Slot != class.NoSlot && site.owner.VirtualAt(m.Record.Slot).IsFinal():
-		site.method = site.owner.VirtualAt(m.Record.Slot)
-	default:
-		site.bound = false
-	}
-	if err != nil {
-		return call{method: m, faulty: true}
-	}
-	return site
-}
-
 func (c *Compiler) invoke(op bytecode.Op) {
 	if op == bytecode.Invokedynamic {
 		c.invokeLink(c.body.Site(c.pc))
 		return
 	}
-	site := linkCall(c.method.Class, op, c.index())
-	m := site.method
+	site := compiled.LinkCall(c.method.Class, op, c.index())
+	m := site.Method
 	switch {
 	case m == nil:
 		c.leave(compiled.Unlinked)
-	case site.faulty:
+	case site.Faulty:
 		c.leave(compiled.Rare)
-	case !site.bound:
+	case !site.Bound:
 		c.dispatch(site)
 	case m.Kind > class.MethodAbstract:
 		c.invokeHandle(m)
@@ -164,14 +123,14 @@ func (c *Compiler) loadClass(i int, r Reg, t *class.Class) {
 }
 
 // dispatch makes a virtual or an interface call.
-func (c *Compiler) dispatch(site call) {
-	m := site.method
+func (c *Compiler) dispatch(site compiled.Call) {
+	m := site.Method
 	if c.depth > 0 {
 		c.failed = true
 		return
 	}
 	i := c.receiver(m)
-	c.loadClass(i, c.load(i, classfile.Reference), site.owner)
+	c.loadClass(i, c.load(i, classfile.Reference), site.Owner)
 	c.flush()
 	if m.Record.Slot != class.NoSlot && !c.Counting {
 		c.LoadVirtual(m.Record.Slot)

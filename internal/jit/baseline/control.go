@@ -5,6 +5,7 @@ import (
 	"github.com/tare-vm/tare/internal/classfile"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/compiled"
+	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
 )
 
@@ -44,15 +45,39 @@ func (c *Compiler) branchTarget(pc int) int { return pc + bytecode.S16(c.code, p
 
 // branch completes the conditional branch at pc, once the stack is flushed and the flags are set.
 func (c *Compiler) branch(pc int, cond Cond) {
-	c.Jump(cond, c.label(c.branchTarget(pc)))
+	c.Jump(cond, c.taken(pc))
 	c.notTaken(pc)
 }
 
 func (c *Compiler) notTaken(pc int) {
 	if c.Counting {
-		c.count(c.Profile.NotTaken(&c.profiled, pc))
+		_, counter := c.Profile.Branch(&c.profiled, pc)
+		c.count(counter)
 	}
 }
+
+// taken returns where the conditional branch at pc goes, by way of its counter.
+func (c *Compiler) taken(pc int) Label {
+	target := c.label(c.branchTarget(pc))
+	if !c.Counting {
+		return target
+	}
+	counter, _ := c.Profile.Branch(&c.profiled, pc)
+	return c.Cold(func() {
+		c.count(counter)
+		c.Jump(Always, target)
+	})
+}
+
+// noteClass adds the class in r to the type record of the instruction at pc.
+func (c *Compiler) noteClass(pc int, r Reg) {
+	record := c.Profile.Type(&c.profiled, pc)
+	c.Store(S32, c.Global(mem.AddrOf(&record.Last)), r)
+	c.OpTo(Or, S32, c.Global(mem.AddrOf(&record.All)), r)
+}
+
+// profiles reports whether the present instruction has a place in the profile, and keeps it.
+func (c *Compiler) profiles() bool { return c.Counting && c.depth == 0 }
 
 // absorbBranch makes the next instruction part of this one if it is ifeq or one of its kin.
 func (c *Compiler) absorbBranch() (pc int, cond Cond, ok bool) {
@@ -86,6 +111,10 @@ func (c *Compiler) conditional(op bytecode.Op) {
 			c.testTop(classfile.Int)
 			c.branch(c.pc, condition(op))
 		} else if c.drop(1); holds(condition(op), x) {
+			if c.Counting {
+				counter, _ := c.Profile.Branch(&c.profiled, c.pc)
+				c.count(counter)
+			}
 			c.jump(c.branchTarget(c.pc))
 		} else {
 			c.notTaken(c.pc)
@@ -170,11 +199,11 @@ func (c *Compiler) compareFloats(kind classfile.Kind, nanIsGreater bool) {
 	case cond == Equal:
 		unordered := c.NewLabel()
 		c.Jump(Parity, unordered)
-		c.Jump(Equal, c.label(c.branchTarget(pc)))
+		c.Jump(Equal, c.taken(pc))
 		c.Bind(unordered)
 		c.notTaken(pc)
 	case cond == NotEqual:
-		c.Jump(Parity, c.label(c.branchTarget(pc)))
+		c.Jump(Parity, c.taken(pc))
 		c.branch(pc, NotEqual)
 	case nanIsGreater:
 		c.branch(pc, [...]Cond{Above, BelowEqual, AboveEqual, Below}[cond-Less])

@@ -44,12 +44,12 @@ func (c *Compiler) straightCost(m *class.Method, budget, depth int) int {
 			op == bytecode.Invokeinterface, op == bytecode.Invokedynamic, op == bytecode.Athrow, op >= bytecode.Monitorenter:
 			return -1
 		case op >= bytecode.Invokevirtual && op <= bytecode.Invokestatic:
-			site := linkCall(m.Class, op, classfile.Index(bytecode.U16(code, pc+1)))
-			if !site.bound {
+			site := compiled.LinkCall(m.Class, op, classfile.Index(bytecode.U16(code, pc+1)))
+			if !site.Bound {
 				return -1
 			}
-			if site.method.Kind != class.MethodBoxing && c.intrinsic(site.method) == nil {
-				budget = c.straightCost(site.method, budget, depth+1)
+			if site.Method.Kind != class.MethodBoxing && c.intrinsic(site.Method) == nil {
+				budget = c.straightCost(site.Method, budget, depth+1)
 			}
 		}
 	}

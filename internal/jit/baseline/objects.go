@@ -228,6 +228,9 @@ func (c *Compiler) storeElement(kind classfile.Kind) {
 	if kind == classfile.Reference && (v.Place != compiled.Constant || v.Bits != 0) {
 		fits := c.NewLabel()
 		c.LoadClass(RDX, c.field(i, array, 0))
+		if c.profiles() {
+			c.noteClass(c.pc, RDX)
+		}
 		c.OpImm(Cmp, S32, R(RDX), int32(c.known.objects.Index))
 		c.Jump(Equal, fits)
 		c.move(RCX, i+2, c.RefSize())

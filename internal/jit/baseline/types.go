@@ -56,6 +56,9 @@ func (c *Compiler) testClass(t *class.Class) Cond {
 		c.OpImm(Cmp, S32, masm.Record(RDX, masm.RecordSupers+4*depth), int32(t.Index))
 		return Equal
 	}
+	if c.profiles() {
+		c.noteClass(c.pc, RDX)
+	}
 	c.MovImm(RCX, int64(t.Index))
 	if t.IsInterface() {
 		c.CallNear(c.Stubs.Lookup)
@@ -132,7 +135,7 @@ func (c *Compiler) instanceOf() {
 	if next := c.next; i == c.spilled {
 		if pc, cond, ok := c.absorbBranch(); ok && cond <= NotEqual {
 			c.settle()
-			taken, notTaken := c.label(c.branchTarget(pc)), c.NewLabel()
+			taken, notTaken := c.taken(pc), c.NewLabel()
 			if cond == Equal {
 				c.Jump(c.testType(r, t, taken, notTaken, taken).Not(), taken)
 			} else {

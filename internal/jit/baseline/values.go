@@ -57,8 +57,12 @@ func (c *Compiler) unlessFlat(array Reg, done Label, flat func(slow Label)) {
 		c.Jump(NotEqual, c.exitFor(compiled.Unlinked))
 		return
 	}
-	slow := c.exit()
+	slow, pc, profiles := c.exit(), c.pc, c.profiles()
 	c.ColdIf(NotEqual, func() {
+		if profiles {
+			c.LoadClass(masm.Temp, c.Field(array, 0))
+			c.noteClass(pc, masm.Temp)
+		}
 		flat(slow)
 		c.Jump(Always, done)
 	})

@@ -3,7 +3,7 @@
 //	Code | instructions | Handlers | Calls | Loops | exit sites
 //
 // Invariants: a place in the code is an offset from the start of the Code. Nothing in a Code
-// changes once it is published; what does change is in the Profile, on other pages.
+// changes once it is published, unless it becomes Invalid; what does change is in the Profile, on other pages.
 package compiled
 
 import (
@@ -35,6 +35,8 @@ type Flags uint16
 const (
 	Synchronized Flags = 1 << iota
 	Counting           // it keeps the counters of its Profile, and leaves when they say it is hot
+	Optimized          // package optimized describes its tables
+	Invalid            // its instructions fault, so that each frame in it deoptimizes when it goes on
 )
 
 // MaxSize limits the head and the instructions.

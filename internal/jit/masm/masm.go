@@ -83,6 +83,7 @@ func (f ContextField) Operand() Operand { return At(ContextReg, int32(f)) }
 
 // Stubs are the routines that all generated code of a VM shares. Package stubs describes each.
 type Stubs struct {
+	Suspend, Resume                                     Near
 	Enter, ReturnToGo, Interpret, Decline, Leave, Fault Near
 	Throw                                               Near
 	Lookup, Subtype, StoreCheck, CacheMiss, LockIsHeld  Near
@@ -95,6 +96,8 @@ type Emitter struct {
 	Heap *heap.Heap
 	// Immediates is the table from an immediate's top byte to its class, in the class space.
 	Immediates int32
+	// HeapRegIsTaken says that the code uses HeapReg for something else, as it may if the base is zero.
+	HeapRegIsTaken bool
 	// WatchValueBased is as in class.Config.
 	WatchValueBased bool
 	Stubs           Stubs
@@ -129,10 +132,13 @@ func (a *Emitter) Rewind(m Point) {
 }
 
 // ColdIf goes, if cond holds, to code that emit adds out of line. That code must end in a jump.
-func (a *Emitter) ColdIf(cond Cond, emit func()) {
+func (a *Emitter) ColdIf(cond Cond, emit func()) { a.Jump(cond, a.Cold(emit)) }
+
+// Cold returns the label of code that emit adds out of line.
+func (a *Emitter) Cold(emit func()) Label {
 	start := a.NewLabel()
-	a.Jump(cond, start)
 	a.cold = append(a.cold, coldPath{start, emit})
+	return start
 }
 
 // EmitCold emits the paths that ColdIf has put off.

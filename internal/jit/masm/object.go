@@ -42,6 +42,9 @@ func (a *Emitter) Field(object Reg, offset mem.Offset) Operand {
 		}
 		shift -= step
 	}
+	if a.HeapRegIsTaken {
+		return Indexed(NoReg, object, shift, int32(offset))
+	}
 	return Indexed(HeapReg, object, shift, int32(offset))
 }
 

@@ -90,7 +90,9 @@ func Generate(a *masm.Emitter, cache *codecache.Cache) (*compiled.Code, []Name) 
 		{name: "interpret", at: &s.Interpret, emit: func() { g.call(Called) }},
 		{name: "decline", at: &s.Decline, emit: func() { g.Leave(); g.call(Declined) }},
 		{name: "leave", at: &s.Leave, emit: func() { g.Bind(g.leave); g.exitSite(Left) }},
-		{name: "fault", at: &s.Fault, emit: func() { g.exitSite(Faulted) }},
+		{name: "fault", at: &s.Fault, emit: func() { g.saveAll(); g.exitSite(Faulted) }},
+		{name: "suspend", at: &s.Suspend, emit: func() { g.saveAll(); g.Jump(Always, g.leave) }},
+		{name: "resume", at: &s.Resume, emit: g.resume},
 		{name: "throw", at: &s.Throw, emit: g.throw},
 		{name: "store check", at: &s.StoreCheck, emit: g.storeCheck},
 		{name: "subtype", at: &s.Subtype, emit: g.subtypeCheck},
@@ -349,7 +351,18 @@ func (g *generator) cacheMiss() {
 	g.Cmov(Equal, S64, RAX, R(cache))
 	g.Store(S64, At(RAX, 0), RCX)
 	g.Ret(0)
+	// Now and then a newcomer takes the place of a second class that has fallen behind, because the
+	// first classes that shared code sees are often those of start-up.
+	keep := g.NewLabel()
 	g.Bind(full)
+	g.OpImm(Cmp, S8, At(cache, compiled.CacheOtherCount), -1)
+	g.Jump(NotEqual, keep)
+	g.Mov(S16, RAX, At(cache, compiled.CacheSecondCount))
+	g.Op(Add, S32, RAX, R(RAX))
+	g.Op(Cmp, S16, RAX, At(cache, compiled.CacheOtherCount))
+	g.Jump(AboveEqual, keep)
+	g.Store(S64, At(cache, compiled.CacheSecond), RCX)
+	g.Bind(keep)
 	count(compiled.CacheOtherCount)
 }
 

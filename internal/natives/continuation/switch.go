@@ -69,6 +69,7 @@ func (l *library) suspend(e *java.Env, continuation java.Handle, why reason, mon
 		if c := f.Method.Class; c.Group() != 0 && c.Group() != group {
 			mortal, group = append(mortal, c), c.Group()
 		}
+		mortal = append(mortal, f.Mortal()...)
 		if java.ContinuationAt(f) != java.Null {
 			break
 		}

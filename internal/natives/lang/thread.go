@@ -126,6 +126,7 @@ func scopeMethods() java.Methods {
 func isAccessing(t *java.Env, session ref.Ref) (found bool) {
 	for f := range t.Frames() {
 		if f.Method.Class.Name == "jdk/internal/misc/ScopedMemoryAccess" && !strings.HasPrefix(f.Method.Name, "closeScope") {
+			found = found || f.IsOptimized() // it is not known for which session
 			f.EachRef(func(slot *ref.Ref) { found = found || *slot == session })
 		}
 	}

@@ -1,0 +1,274 @@
+package builder
+
+import (
+	"github.com/tare-vm/tare/internal/bytecode"
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/jit/compiled"
+	"github.com/tare-vm/tare/internal/jit/optimized"
+	"github.com/tare-vm/tare/internal/jit/ssa"
+)
+
+// arguments takes the slots of a call off the operand stack. There is room for an appendix.
+func (b *Builder) arguments(slots int) []ssa.Value {
+	f := b.f
+	f.top -= slots
+	return b.values.clone(f.slots[f.top:][:slots+1])[:slots]
+}
+
+func (b *Builder) invoke(op bytecode.Op) {
+	f, mark := b.f, len(b.results)
+	if op == bytecode.Invokedynamic {
+		_, _, descriptor := f.method.Class.File.MemberRef(b.poolIndex())
+		slots, _ := classfile.Signature(descriptor)
+		b.callLink(f.body.Site(f.bci), b.arguments(slots))
+		b.join(mark, true)
+		return
+	}
+	site := compiled.LinkCall(f.method.Class, op, b.poolIndex())
+	m := site.Method
+	if m == nil {
+		b.unlinked()
+		return
+	} else if site.Faulty {
+		b.deoptimize(optimized.Check)
+		return
+	}
+	args := b.arguments(int(m.ArgSlots))
+	switch {
+	case !site.Bound:
+		b.dispatch(m, site.Owner, args, true)
+	case !m.IsStatic():
+		b.nonNull(args[0])
+		b.call(m, args)
+	case m.Kind > class.MethodAbstract || b.ready(m.Class):
+		b.call(m, args)
+	}
+	isLarva := m.IsInitializer && args[0] != f.receiver && b.At(args[0]).Op == ssa.New && m.Class.Value != nil
+	if b.join(mark, !isLarva); isLarva && !b.isDead() {
+		b.seal(args[0])
+	}
+}
+
+func (b *Builder) callLink(link *class.Link, args []ssa.Value) {
+	switch {
+	case link == nil:
+		b.unlinked()
+	case link.Target == nil:
+		b.deoptimize(optimized.Check)
+	case link.Appendix != 0:
+		b.call(link.Target, append(args, b.rootConstant(b.f.method.Class, link.Appendix)))
+	default:
+		b.call(link.Target, args)
+	}
+}
+
+// call ends the path with a call of exactly m, whose receiver is not null.
+func (b *Builder) call(m *class.Method, args []ssa.Value) {
+	switch {
+	case b.isDead():
+	case m.Kind == class.MethodLinked:
+		b.callLink(m.Link, args)
+	case m.Kind == class.MethodInvokeBasic:
+		b.invokeBasic(m, args)
+	case m.Kind > class.MethodInvokeBasic:
+		b.linkTo(m, args)
+	case m.Kind == class.MethodBoxing:
+		b.finish(b.MakeScalar(m.Class, b.Int(1), b.Null(), b.Narrowed(class.BoxKind(m.Class.Box), args[0])))
+	case b.intrinsic(m, args):
+	case b.shouldInline(m, args):
+		b.inline(m, args)
+	default:
+		b.callOut(m, ssa.None, args)
+	}
+}
+
+// callOut ends the path with a real call: of m, or of the method like it whose index is in target.
+func (b *Builder) callOut(m *class.Method, target ssa.Value, args []ssa.Value) {
+	f := b.f
+	n := ssa.Node{Op: ssa.Call, Origin: b.origin(), Reason: optimized.Handler, State: b.stateOf(f, f.top, optimized.Calling, m.Result)}
+	if target == ssa.None {
+		n.Aux = int64(b.MethodID(m))
+	}
+	concerns, expected := b.handling()
+	if concerns {
+		n.Flags |= ssa.Handled
+	}
+	b.effect(n, append(append(b.scratch[:0], target), args...)...)
+	if expected {
+		const thrown = 0.005
+		normal, after := b.Successor(1-thrown), b.here()
+		b.Block = b.Successor(thrown)
+		b.throw(b.Emit(b.Typed(ssa.Node{Op: ssa.Catch, Flags: ssa.NonNull}, b.vm.Known.Throwable)))
+		after.block = normal
+		b.follow(after)
+	}
+	value := ssa.None
+	if _, descriptor := classfile.Signature(m.Descriptor); m.Result != classfile.Void {
+		value = b.Emit(b.declared(ssa.Node{Op: ssa.Result}, m.Class, descriptor))
+	}
+	b.finish(value)
+}
+
+// dispatch ends the path with a virtual or an interface call. The receiver is of the type owner.
+func (b *Builder) dispatch(m *class.Method, owner *class.Class, args []ssa.Value, profiled bool) {
+	receiver := args[0]
+	if target := b.onlyTarget(m, owner, receiver); target != nil {
+		b.nonNull(receiver)
+		b.call(target, args)
+		return
+	}
+	var room [2]candidate
+	var candidates []candidate
+	complete := false
+	if profiled {
+		candidates, complete = b.receivers(m, receiver, room[:0])
+	}
+	if complete = complete && !b.failed(optimized.Class); !complete || len(candidates) > 1 {
+		b.nonNull(receiver)
+	}
+	rest := float32(1)
+	for i, c := range candidates {
+		const worthATest = 0.25
+		if b.isDead() {
+			return
+		}
+		if complete && i == len(candidates)-1 {
+			b.expect(receiver, c.class, 0)
+			b.call(c.method, args)
+			return
+		}
+		if complete || c.share >= worthATest {
+			b.arm(b.AskAbout(ssa.IsExact, receiver, int64(b.ClassID(c.class)), 0), min(0.999, c.share/rest), func() { b.call(c.method, args) })
+			rest -= c.share
+		}
+	}
+	if b.isDead() {
+		return
+	}
+	if !owner.IsInterface() {
+		b.Declare(receiver, owner)
+	}
+	if index := b.classOf(receiver, 0); m.Record.Slot != class.NoSlot {
+		b.callOut(m, b.recordField(index, uintptr(class.VTableOffset(m.Record.Slot)), classfile.Int), args)
+	} else {
+		b.callOut(m, b.findMethod(index, b.MethodID(m), ssa.None), args)
+	}
+}
+
+func (b *Builder) findMethod(index ssa.Value, id ssa.MethodID, resolved ssa.Value) ssa.Value {
+	n := b.check(ssa.FindMethod, optimized.Check)
+	n.Type, n.Aux = ssa.Int, int64(id)
+	return b.Emit(n, index, resolved)
+}
+
+// onlyTarget returns the method that a call must run, as the classes are now, or nil.
+func (b *Builder) onlyTarget(m *class.Method, owner *class.Class, receiver ssa.Value) *class.Method {
+	facts := b.Facts(receiver)
+	c := b.ClassAt(facts.Class)
+	if c == nil || !c.IsSubtypeOf(owner) {
+		c, facts.Flags = owner, 0
+	}
+	if c.IsInterface() {
+		return nil
+	}
+	target, err := c.Select(m)
+	switch {
+	case err != nil || target.Kind == class.MethodAbstract:
+		return nil
+	case facts.Has(ssa.Exact) || c.IsArray() || !target.Class.IsInterface() && (target.IsFinal() || b.rely(&target.NotOverridden)):
+		return target
+	}
+	return nil
+}
+
+// candidate is a class of receiver that a call has had.
+type candidate struct {
+	class  *class.Class
+	method *class.Method
+	share  float32
+}
+
+// receivers lists those of the profile that the receiver can have, the likeliest first, and says whether there were no others.
+func (b *Builder) receivers(m *class.Method, receiver ssa.Value, list []candidate) (_ []candidate, complete bool) {
+	f := b.f
+	if f.Profile == nil {
+		return nil, false
+	}
+	var cache compiled.InlineCache
+	var classes [2]*class.Class
+	b.runtime.Peek(func() {
+		cache = *f.Profile.Cache(&f.sites, f.bci)
+		for i, s := range [...]compiled.Selection{cache.First, cache.Second} {
+			if s.Receiver != 0 {
+				classes[i] = b.Registry.ClassAt(s.Receiver)
+				b.runtime.Keep(classes[i])
+			}
+		}
+	})
+	second, other := float32(cache.SecondCount)+1, float32(cache.OtherCount)
+	total := max(f.countAt(f.bci), second+other+1)
+	if cache.OtherCount >= compiled.MaxMisses {
+		other = max(other, (total-second)/2)
+	} else if cache.SecondCount >= compiled.MaxMisses {
+		second = max(second, (total-other)/2)
+	}
+	for i, count := range [...]float32{total - second - other, second} {
+		if c := classes[i]; c != nil && b.mayBe(receiver, c) && c.IsSubtypeOf(m.Class) {
+			if target, err := c.Select(m); err == nil {
+				list = append(list, candidate{c, target, count / total})
+			}
+		}
+	}
+	if len(list) == 2 && list[1].share > list[0].share {
+		list[0], list[1] = list[1], list[0]
+	}
+	return list, len(list) > 0 && cache.OtherCount == 0
+}
+
+// memberTarget returns the method of a MemberName if that is a constant, and else its index.
+func (b *Builder) memberTarget(member ssa.Value) (m *class.Method, index ssa.Value) {
+	offset := int64(b.vm.Known.MemberTarget)
+	if index = b.read(member, offset, classfile.Int); index == ssa.None || b.IsConst(index, 0) {
+		return nil, b.Emit(ssa.Node{Op: ssa.Load, Type: ssa.Int, Kind: classfile.Int, Aux: offset}, member, ssa.None)
+	}
+	m = b.Registry.MethodAt(class.MethodIndex(b.At(index).Aux)) // the constant keeps it loaded
+	b.MethodID(m)
+	return m, index
+}
+
+func (b *Builder) invokeBasic(m *class.Method, args []ssa.Value) {
+	object := args[0]
+	for _, offset := range [...]int64{int64(b.vm.Known.HandleForm), int64(b.vm.Known.FormEntry)} {
+		if next := b.read(object, offset, classfile.Reference); next != ssa.None && !b.IsConst(next, 0) {
+			object = next
+		} else {
+			object = b.Emit(ssa.Node{Op: ssa.Load, Type: ssa.Ref, Kind: classfile.Reference, Aux: offset}, object, ssa.None)
+		}
+	}
+	if target, index := b.memberTarget(object); target != nil {
+		b.call(target, args)
+	} else {
+		b.callOut(m, index, args)
+	}
+}
+
+// linkTo calls the method of the last argument, a MemberName.
+func (b *Builder) linkTo(linker *class.Method, args []ssa.Value) {
+	member := args[len(args)-1]
+	args = args[:len(args)-1]
+	if b.nonNull(member); linker.Name != "linkToStatic" {
+		b.nonNull(args[0])
+	}
+	switch target, index := b.memberTarget(member); {
+	case b.isDead():
+	case target == nil && linker.Kind == class.MethodLinkToDirect:
+		b.callOut(linker, index, args)
+	case target == nil:
+		b.callOut(linker, b.findMethod(b.classOf(args[0], 0), 0, index), args)
+	case linker.Kind == class.MethodLinkToDirect || target.Record.Slot == class.NoSlot && !target.Class.IsInterface():
+		b.call(target, args)
+	default:
+		b.dispatch(target, target.Class, args, false)
+	}
+}

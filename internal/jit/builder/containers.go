@@ -1,0 +1,265 @@
+package builder
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/container"
+	"github.com/tare-vm/tare/internal/jit/optimized"
+	"github.com/tare-vm/tare/internal/jit/ssa"
+	"github.com/tare-vm/tare/internal/layout"
+	"github.com/tare-vm/tare/internal/mem"
+)
+
+// variable is a flat field or element.
+type variable struct {
+	*class.Container
+	holder, index ssa.Value
+	model         ssa.Node // gives the alias and the flags
+}
+
+func (b *Builder) elementOf(array ssa.Value, c *class.Class, index ssa.Value, op ssa.Op) variable {
+	return variable{c.Elements, array, index, ssa.Node{Op: op, Alias: ssa.FlatElements}}
+}
+
+// program translates the ops of a container. It has no branches: a read gives the leaves whether
+// or not there is a value, and says which in present.
+type program struct {
+	*Builder
+	variable
+	shape    *ssa.Shape
+	leaves   []ssa.Value
+	present  ssa.Test
+	v        ssa.Value
+	word     [2]ssa.Value
+	sequence ssa.Value
+}
+
+func (b *Builder) newProgram(at variable) *program {
+	_, shape := b.Scalar(at.Class)
+	zero := b.Const(ssa.Long, 0)
+	p := &program{Builder: b, variable: at, shape: shape, leaves: b.values.take(len(shape.Fields)), word: [2]ssa.Value{zero, zero}}
+	p.present = ssa.Test{Value: b.Bool(true)}
+	if at.Consistency() == container.Sequenced {
+		p.model.Flags = p.model.Flags&ssa.Acquire | ssa.Ordered
+	} else if at.Consistency() == container.Atomic && slices.ContainsFunc(at.Value.Leaves, func(l container.Leaf) bool { return l.Ref }) {
+		p.model.Flags = p.model.Flags&ssa.Acquire | ssa.Ordered | ssa.Opaque
+		p.holder = b.pin(p.holder)
+	}
+	return p
+}
+
+func (b *Builder) readFlat(at variable) ssa.Value {
+	p := b.newProgram(at)
+	// What comes before the buffer is made only saves making it.
+	p.run(at.Read[1+slices.IndexFunc(at.Read, func(op container.Op) bool { return op.Code == container.Allocate }):])
+	return b.MakeScalar(at.Class, b.Flag(p.present), b.Null(), p.leaves...)
+}
+
+func (b *Builder) writeFlat(at variable, value ssa.Value) {
+	const nullShare = 0.1
+	mark := len(b.results)
+	if at.Has(container.NullRestricted) {
+		b.nonNull(value)
+	}
+	b.arm(b.IsZero(value), nullShare, func() {
+		b.newProgram(at).run(at.WriteNull)
+		b.finish(ssa.None)
+	})
+	if !b.isDead() {
+		p := b.newProgram(at)
+		for i := range p.leaves {
+			// Nothing may have to be made once the first cell is written.
+			if p.leaves[i] = b.FieldOf(value, p.shape, i); p.shape.Fields[i].Kind == classfile.Reference && len(at.Write) > 2 {
+				p.leaves[i] = b.pin(p.leaves[i])
+			}
+		}
+		if excluded := at.Value.Excludes; excluded != nil {
+			b.guard(b.Ask(ssa.Eq, p.bitsOf(p.leaves[0], 8), b.Const(ssa.Long, int64(*excluded))).Not(), optimized.Check)
+		}
+		p.run(at.Write)
+		b.finish(ssa.None)
+	}
+	b.join(mark, false)
+}
+
+// at returns an access to a cell, and its index.
+func (p *program) at(op ssa.Op, place layout.Place, kind classfile.Kind) (ssa.Node, ssa.Value) {
+	n := p.model
+	if n.Op, n.Kind, n.Aux = op, kind, int64(place.Offset); op == ssa.Load || op == ssa.Cas || op == ssa.LoadPair {
+		n.Type = ssa.TypeOf(kind)
+	}
+	if place.Stride|place.Skip == 0 {
+		return n, ssa.None
+	}
+	n.Scale = uint8(min(3, bits.TrailingZeros32(uint32(place.Stride|place.Skip))))
+	if place.Skip == 0 && place.Stride == 1<<n.Scale {
+		return n, p.index
+	}
+	index := p.Unary(ssa.Unsigned, ssa.Long, p.index)
+	block := p.With(ssa.Mul, p.With(ssa.Shr, index, int64(place.Shift)), int64(place.Skip>>n.Scale))
+	return n, p.Binary(ssa.Add, p.With(ssa.Mul, index, int64(place.Stride>>n.Scale)), block)
+}
+
+func (p *program) load(place layout.Place, kind classfile.Kind) ssa.Value {
+	n, index := p.at(ssa.Load, place, kind)
+	return p.Emit(n, p.holder, index)
+}
+
+func (p *program) store(place layout.Place, kind classfile.Kind, v ssa.Value) {
+	n, index := p.at(ssa.Store, place, kind)
+	p.effect(n, p.holder, index, v)
+}
+
+func integerOf(size mem.Offset) classfile.Kind { return classfile.Kind("BS.I...J"[size-1]) }
+
+// kindAt returns what the cell at a place holds.
+func (p *program) kindAt(place layout.Place, size mem.Offset) classfile.Kind {
+	if i := slices.Index(p.Places, place); i >= 0 && p.Value.Leaves[i].Size == size {
+		return p.shape.Fields[i].Kind
+	}
+	return integerOf(size)
+}
+
+// bitsOf returns the low bytes of v as a Long.
+func (p *program) bitsOf(v ssa.Value, size mem.Offset) ssa.Value {
+	switch t := p.At(v).Type; t {
+	case ssa.Ref:
+		return p.Unary(ssa.RefBits, ssa.Long, v)
+	case ssa.Float, ssa.Double:
+		return p.bitsOf(p.Unary(ssa.Bits, t-ssa.Float+ssa.Int, v), size)
+	case ssa.Int:
+		return p.Unary(ssa.Unsigned, ssa.Long, p.With(ssa.And, v, 1<<(8*size)-1))
+	}
+	return v
+}
+
+// fromBits is the inverse of bitsOf. It ignores the other bytes.
+func (p *program) fromBits(word ssa.Value, kind classfile.Kind) ssa.Value {
+	switch t := ssa.TypeOf(kind); t {
+	case ssa.Ref:
+		if p.Heap.Narrow {
+			word = p.With(ssa.And, word, 1<<32-1)
+		}
+		return p.Unary(ssa.RefBits, t, word)
+	case ssa.Float, ssa.Double:
+		return p.Unary(ssa.Bits, t, p.Unary(ssa.Convert, t-ssa.Float+ssa.Int, word))
+	default:
+		return p.Narrowed(kind, p.Unary(ssa.Convert, t, word))
+	}
+}
+
+func (p *program) needs(v ssa.Value) { p.present = p.Both(p.present, p.IsZero(v).Not()) }
+
+func (p *program) run(ops []container.Op) {
+	for _, op := range ops {
+		switch half, shift := op.Offset/8%2, int64(op.Offset%8*8); op.Code {
+		case container.GetLeaf:
+			p.v = p.leaves[p.shape.Find(int64(op.Offset))]
+		case container.PutLeaf:
+			i := p.shape.Find(int64(op.Offset))
+			if p.leaves[i] = p.v; p.shape.Fields[i].Kind == classfile.Reference {
+				p.declareLeaf(p.v, op.Offset)
+			}
+		case container.LoadCell:
+			p.v = p.load(op.Place, p.kindAt(op.Place, op.Size))
+		case container.StoreCell:
+			kind := p.kindAt(op.Place, op.Size)
+			if constant, ok := p.Constant(p.v); ok {
+				p.store(op.Place, kind, p.Const(ssa.TypeOf(kind), constant))
+			} else {
+				p.store(op.Place, kind, p.v)
+			}
+		case container.Extract:
+			place := p.Word
+			place.Offset += op.Offset
+			p.v = p.fromBits(p.With(ssa.Shr, p.word[half], shift), p.kindAt(place, op.Size))
+		case container.Insert:
+			p.word[half] = p.Binary(ssa.Or, p.With(ssa.Shl, p.bitsOf(p.v, op.Size), shift), p.word[half])
+		case container.Constant:
+			p.v = p.Int(int(op.N))
+		case container.Raise:
+			p.v = p.Emit(ssa.Node{Op: ssa.Raise, Type: p.At(p.v).Type, Aux: int64(op.N)}, p.v)
+		case container.Lower:
+			p.v = p.Emit(ssa.Node{Op: ssa.Lower, Type: p.At(p.v).Type, Aux: int64(op.N)}, p.v)
+		case container.NullIfZero:
+			p.needs(p.v)
+		case container.NullIfWordZero:
+			p.needs(p.word[0])
+		case container.XorWord:
+			p.word[0] = p.With(ssa.Xor, p.word[0], int64(op.N))
+		case container.Common: // a zero that is read stands for null
+			if p.model.Op == ssa.Load {
+				p.guard(p.Ask(ssa.Below, p.With(ssa.Sub, p.word[0], 1), p.Const(ssa.Long, int64(op.N)-1)).Not(), optimized.Check)
+			} else {
+				p.guard(p.Ask(ssa.Below, p.word[0], p.Const(ssa.Long, int64(op.N))).Not(), optimized.Check)
+			}
+		case container.LoadWord, container.StoreWord:
+			p.wholeWord(op)
+		case container.MarkCard:
+			n, index := p.at(ssa.MarkCard, op.Place, classfile.Reference)
+			p.Emit(n, p.holder, index)
+		case container.LoadBit, container.SetBit, container.ClearBit:
+			p.bit(op)
+		case container.Observe, container.Validate, container.Lock, container.Unlock:
+			p.synchronize(op)
+		case container.Fence:
+			p.Emit(ssa.Node{Op: ssa.Fence, Aux: 1})
+		default:
+			panic(ssa.Bailout(fmt.Sprint("the container op ", op.Code)))
+		}
+	}
+}
+
+// declareLeaf gives a reference that was read the type of its field, unless that is nested.
+func (p *program) declareLeaf(v ssa.Value, offset mem.Offset) {
+	for i := range p.Class.Fields {
+		if f := &p.Class.Fields[i]; !f.IsStatic() && f.Offset == offset && !f.IsFlat() {
+			p.Declare(v, p.classNamed(f.Class, f.Descriptor))
+		}
+	}
+}
+
+func (p *program) wholeWord(op container.Op) {
+	const pair = 16
+	switch {
+	case op.Size == pair && op.Code == container.LoadWord:
+		n, index := p.at(ssa.LoadPair, op.Place, classfile.Long)
+		p.word[0] = p.Emit(n, p.holder, index)
+		p.word[1] = p.Unary(ssa.HighHalf, ssa.Long, p.word[0])
+	case op.Size == pair:
+		n, index := p.at(ssa.StorePair, op.Place, classfile.Long)
+		p.effect(n, p.holder, index, p.word[0], p.word[1])
+	case op.Code == container.LoadWord:
+		p.word[0] = p.bitsOf(p.load(op.Place, integerOf(op.Size)), op.Size)
+	default:
+		p.store(op.Place, integerOf(op.Size), p.fromBits(p.word[0], integerOf(op.Size)))
+	}
+}
+
+func (p *program) bit(op container.Op) {
+	if op.Code == container.LoadBit {
+		p.v = p.With(ssa.And, p.Binary(ssa.Shr, p.load(op.Place, classfile.Int), p.index), 1)
+		return
+	}
+	n, index := p.at(ssa.ChangeBit, op.Place, classfile.Int)
+	p.effect(n, p.holder, index, p.Binary(ssa.Shl, p.Int(1), p.index), p.Bool(op.Code == container.SetBit))
+}
+
+func (p *program) synchronize(op container.Op) {
+	switch op.Code {
+	case container.Observe: // an odd lock fails the comparison below
+		p.sequence = p.With(ssa.And, p.load(op.Place, classfile.Int), -2)
+	case container.Validate:
+		p.guard(p.Ask(ssa.Eq, p.load(op.Place, classfile.Int), p.sequence), optimized.Check)
+	case container.Lock:
+		p.sequence = p.With(ssa.And, p.load(op.Place, classfile.Int), -2)
+		n, index := p.at(ssa.Cas, op.Place, classfile.Int)
+		p.guard(p.Ask(ssa.Eq, p.Emit(n, p.holder, index, p.sequence, p.With(ssa.Add, p.sequence, 1)), p.sequence), optimized.Check)
+	default:
+		p.store(op.Place, classfile.Int, p.With(ssa.Add, p.sequence, 2))
+	}
+}

@@ -1,0 +1,102 @@
+package builder
+
+import (
+	"slices"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/jit/optimized"
+	"github.com/tare-vm/tare/internal/jit/ssa"
+)
+
+// The limits of inlining. Sizes of methods are bytes of bytecode.
+const (
+	tinySize  = 12
+	smallSize = 35
+	hotSize   = 325
+	// largeCode is the size of machine code from which a method is better called than copied.
+	largeCode  = 2000
+	maxDepth   = 14
+	maxNesting = 60
+	// coldShare is the part of the hot frequency below which only tiny methods are inlined.
+	coldShare = 0.02
+)
+
+// NeedsOwnFrame reports whether natives look for the locals of m on the stack, so that it must not be optimized.
+func NeedsOwnFrame(m *class.Method) bool {
+	return m.Class.Loader.IsBoot() && (m.Name == "runWith" || m.Name == "executePrivileged" || m.Class.Name == "jdk/internal/vm/Continuation")
+}
+
+// isGlue reports whether m only passes a call on, so that it does not count as depth.
+func isGlue(m *class.Method) bool {
+	return m.Has(class.HintForceInline|class.HintLambdaForm) || m.Class.Hidden
+}
+
+func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
+	f, body := b.f, m.Prepared()
+	if m.Kind != class.MethodBytecode || body == nil || m.Has(class.HintDontInline) || NeedsOwnFrame(m) ||
+		f.nesting >= maxNesting || b.Len() > 2*b.request.Budget {
+		return false
+	}
+	repeats := 0
+	for outer := f; outer != nil; outer = outer.caller {
+		if outer.method == m {
+			repeats++
+		}
+	}
+	size, frequency := len(body.Bytes), b.Block.Frequency
+	switch forced := m.Has(class.HintForceInline | class.HintLambdaForm); {
+	case repeats > 1 && !isGlue(m):
+		return false
+	case m.IsInitializer && m.Class.IsSubtypeOf(b.vm.Known.Throwable):
+		return false
+	case size <= tinySize || forced && frequency >= b.hot*coldShare || m.IsInitializer && m.Class.IsValue:
+	case b.Len() > b.request.Budget || f.depth >= maxDepth || frequency < b.hot*coldShare || size > hotSize:
+		return false
+	case size > smallSize && frequency < b.hot:
+		return false
+	default:
+		fresh := slices.ContainsFunc(args, func(v ssa.Value) bool { return b.At(v).Op == ssa.New || b.At(v).Op == ssa.Make && !b.ShapeOf(v).Box })
+		if h := b.planOf(m).History; h.Size > largeCode && !fresh || h.Profile == nil && len(b.planOf(m).blocks) > 1 && size > smallSize {
+			return false
+		}
+	}
+	p := b.planOf(m)
+	return p.fault == "" && !p.Routine && !slices.ContainsFunc(p.Failures, func(f Failure) bool { return f.Reason == optimized.Frequent })
+}
+
+// inline ends the path with the body of m.
+func (b *Builder) inline(m *class.Method, args []ssa.Value) {
+	caller := b.f
+	f := b.newFrame(b.planOf(m), caller)
+	if f.depth = caller.depth; !isGlue(m) {
+		f.depth++
+	}
+	copy(f.slots, args)
+	slot := 0
+	if !m.IsStatic() {
+		if slot++; !m.Class.IsInterface() {
+			b.declare(args[0], func() *class.Class { return m.Class })
+		}
+	}
+	for descriptor := range classfile.Parameters(m.Descriptor) {
+		kind := classfile.KindOf(descriptor)
+		if kind == classfile.Reference && descriptor != "Ljava/lang/Object;" {
+			b.declare(args[slot], func() *class.Class { return b.classNamed(m.Class, descriptor) })
+		}
+		slot += kind.Slots()
+	}
+	b.f = f
+	b.begin()
+	b.region(0, len(f.order))
+	b.f, b.Block = caller, b.limbo
+}
+
+// declare gives v a type if it has none.
+func (b *Builder) declare(v ssa.Value, find func() *class.Class) {
+	if c := b.ClassAt(b.Facts(v).Class); c == nil || c.Super == nil {
+		if t := find(); t != nil && t.Super != nil {
+			b.Declare(v, t)
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package builder
+
+import (
+	"strings"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/jit/optimized"
+	"github.com/tare-vm/tare/internal/jit/ssa"
+)
+
+// The slots of the arguments that all accesses start with, and of the first one after them.
+const unsafeBase, unsafeOffset, unsafeValue = 1, 2, 4
+
+// parseAccess splits a name such as getIntAcquire, and returns Gone if it is no access that the compiler knows.
+func parseAccess(m *class.Method) (op ssa.Op, kind classfile.Kind, order string) {
+	const place = "(Ljava/lang/Object;J"
+	if !strings.HasPrefix(m.Descriptor, place) {
+		return ssa.Gone, 0, ""
+	}
+	if kind = classfile.KindOf(m.Descriptor[len(place):]); m.Descriptor[len(place)] == ')' {
+		kind = m.Result
+	}
+	word := "Reference"
+	if kind != classfile.Reference {
+		word = strings.ToUpper(kind.String()[:1]) + kind.String()[1:]
+	}
+	verb, order, _ := strings.Cut(m.Name, word)
+	atomic := kind == classfile.Int || kind == classfile.Long || kind == classfile.Reference
+	switch {
+	case verb == "get" && m.ArgSlots == unsafeValue:
+		op = ssa.Load
+	case verb == "put" && int(m.ArgSlots) == unsafeValue+kind.Slots():
+		op = ssa.Store
+	case atomic && (verb == "compareAndSet" || verb == "compareAndExchange"):
+		op = ssa.Cas
+	case atomic && verb == "getAndSet":
+		op = ssa.Swap
+	case atomic && verb == "getAndAdd":
+		op = ssa.FetchAdd
+	}
+	switch order {
+	case "", "Volatile", "Acquire", "Release", "Opaque", "Unaligned":
+		return op, kind, order
+	}
+	return ssa.Gone, 0, ""
+}
+
+func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
+	switch m.Name {
+	case "storeFence", "storeStoreFence": // stores keep their order as it is
+		return nothing
+	case "loadFence":
+		b.Emit(ssa.Node{Op: ssa.Fence})
+		return nothing
+	case "fullFence":
+		b.Emit(ssa.Node{Op: ssa.Fence, Aux: 1})
+		return nothing
+	case "allocateInstance":
+		if c := b.reflected(args[1]); c != nil && c.State() == class.Initialized && c.Record.Traits&class.Instantiable != 0 {
+			return b.Emit(b.allocation(ssa.New, c))
+		}
+		return declined
+	}
+	op, kind, order := parseAccess(m)
+	if op == ssa.Gone || b.At(args[unsafeOffset]).Op == ssa.Const && b.At(args[unsafeOffset]).Aux&java.CheckedOffsetBit != 0 {
+		return declined
+	}
+	if op == ssa.Cas && kind == classfile.Reference {
+		b.needIdentity(args[unsafeValue], optimized.Intrinsic) // any buffer of a value would do
+	}
+	n, base, index := b.unsafePlace(args[unsafeBase], args[unsafeOffset], kind)
+	n.Op, n.Kind, n.Type = op, kind, ssa.TypeOf(kind)
+	switch op {
+	case ssa.Load:
+		if order != "" && order != "Unaligned" {
+			n.Flags |= ssa.Acquire
+		}
+		if kind == classfile.Boolean {
+			n.Kind = classfile.Byte
+			return b.Flag(b.Truth(b.Emit(n, base, index)))
+		}
+		return b.Emit(n, base, index)
+	case ssa.Store:
+		n.Type = ssa.Void
+		if b.effect(n, base, index, b.Narrowed(kind, args[unsafeValue])); order == "Volatile" {
+			b.Emit(ssa.Node{Op: ssa.Fence, Aux: 1})
+		}
+		return nothing
+	case ssa.Cas:
+		expected := args[unsafeValue]
+		if kind == classfile.Reference {
+			expected = b.pin(expected)
+		}
+		found := b.effect(n, base, index, expected, args[unsafeValue+kind.Slots()])
+		if m.Result == classfile.Boolean {
+			return b.Flag(b.Ask(ssa.Eq, found, expected))
+		}
+		return found
+	}
+	return b.effect(n, base, index, args[unsafeValue])
+}
+
+// unsafePlace returns the memory that a base and an offset name. If the access faults, the native
+// method runs into the same fault and throws.
+func (b *Builder) unsafePlace(object, offset ssa.Value, kind classfile.Kind) (n ssa.Node, base, index ssa.Value) {
+	bits, constant := b.Constant(offset)
+	if constant && bits > 0 && bits&java.StaticOffsetBit != 0 {
+		return ssa.Node{Aux: bits &^ java.StaticOffsetBit}, ssa.None, ssa.None
+	}
+	n = b.check(ssa.Load, optimized.Check)
+	n.Flags |= ssa.Traps
+	t := b.ClassAt(b.Facts(object).Class)
+	if !constant && (t == nil || t.Super == nil || t == b.vm.Known.Class) {
+		b.guard(b.Ask(ssa.Below, offset, b.Const(ssa.Long, java.CheckedOffsetBit)), optimized.Intrinsic)
+	}
+	switch isObject := b.AskAbout(ssa.IsObject, object, 0, 0); {
+	case kind == classfile.Reference:
+		b.guard(isObject, optimized.Intrinsic)
+		b.guard(b.hasContainer(object).Not(), optimized.Intrinsic)
+	case b.IsConst(object, 0):
+		return n, offset, ssa.None
+	case constant && bits < 1<<16 || b.Facts(object).Has(ssa.NonNull):
+		b.guard(isObject, optimized.Intrinsic)
+	default:
+		if !b.Facts(object).Has(ssa.NotImmediate) {
+			b.guard(b.Either(b.IsZero(object), isObject), optimized.Intrinsic)
+		}
+		return n, b.Emit(ssa.Node{Op: ssa.Address, Type: ssa.Long}, object), offset
+	}
+	return n, object, offset
+}

@@ -1,0 +1,275 @@
+package jit
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/tare-vm/tare/internal/bytecode"
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/interp"
+	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/jit/amd64"
+	"github.com/tare-vm/tare/internal/jit/builder"
+	"github.com/tare-vm/tare/internal/jit/compiled"
+	"github.com/tare-vm/tare/internal/jit/optimized"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
+	"github.com/tare-vm/tare/internal/thread"
+)
+
+// rebuilding is the memory that one deoptimization needs.
+type rebuilding struct {
+	optimized.Snapshot
+	// values holds what each location holds: those of the objects, and then those of the frames.
+	values  []java.Value
+	objects []java.Value
+}
+
+type rebuildings struct{ sync.Pool }
+
+func (p *rebuildings) get() *rebuilding {
+	if r, ok := p.Get().(*rebuilding); ok {
+		return r
+	}
+	return new(rebuilding)
+}
+
+// read returns what a location holds now. A reference stays good across safepoints.
+func (s suspended) read(l optimized.Location) java.Value {
+	switch l.Kind {
+	case optimized.InSlot, optimized.InRegister:
+		return java.Bits(*mem.At[uint64](s.Place.Address(s.FP, l)))
+	case optimized.RefInSlot, optimized.RefInRegister:
+		return s.NewHandle(*mem.At[ref.Ref](s.Place.Address(s.FP, l))).Value()
+	case optimized.InRoot:
+		return java.Handle(s.Heap.Classes + mem.Addr(l.Number)).Value()
+	}
+	return java.Bits(uint64(l.Number))
+}
+
+// capture reads every location before anything can move.
+func (r *rebuilding) capture(s suspended) {
+	r.Read(s.Place)
+	r.values, r.objects = r.values[:0], r.objects[:0]
+	for _, o := range r.Objects {
+		r.values = append(r.values, s.read(o.Present), s.read(o.Existing))
+		for _, f := range o.Fields {
+			r.values = append(r.values, s.read(f.Location))
+		}
+	}
+	for _, f := range slices.Backward(r.Frames) {
+		for _, l := range f.Values {
+			r.values = append(r.values, s.read(l))
+		}
+	}
+}
+
+// next returns the captured value of the next location.
+func (r *rebuilding) next(values *[]java.Value, l optimized.Location) java.Value {
+	v := (*values)[0]
+	if *values = (*values)[1:]; l.Kind == optimized.Virtual {
+		return r.objects[l.Number]
+	}
+	return v
+}
+
+// makeObjects makes the objects that optimized code has done without, and returns the values that are left.
+func (r *rebuilding) makeObjects(e *java.Env) []java.Value {
+	values := r.values
+	for _, o := range r.Objects {
+		present, existing, fields := r.next(&values, o.Present), r.next(&values, o.Existing), values
+		values = values[len(o.Fields):]
+		if existing.Bits() == 0 && uint32(present.Bits()) != 0 {
+			existing = r.makeObject(e, o, fields).Value()
+		}
+		r.objects = append(r.objects, existing)
+	}
+	return values
+}
+
+func (r *rebuilding) makeObject(e *java.Env, o optimized.Object, values []java.Value) (object java.Handle) {
+	c := e.Classes.ClassAt(o.Class)
+	if o.Box {
+		if immediate, ok := e.Heap.Immediate(c.Box, values[0].Bits()); ok {
+			return e.NewHandle(immediate)
+		}
+	}
+	if c.IsArray() {
+		object = e.NewArrayOfClass(c, int(o.Length))
+	} else {
+		object = e.Allocate(c)
+	}
+	for _, f := range o.Fields {
+		switch bits, at := r.next(&values, f.Location).Bits(), e.Address(object).Plus(f.Offset); {
+		case f.Offset == optimized.LockCount:
+			for range int32(bits) {
+				e.TryEnter(object.Ref())
+			}
+		case f.Kind == classfile.Reference:
+			e.Heap.StoreRef(at, ref.Ref(bits))
+		default:
+			mem.Store(at, mem.Offset(f.Kind.Size()), bits)
+		}
+	}
+	return object
+}
+
+// writeFrames replaces the top frame by interpreted ones. It is no safepoint.
+func (r *rebuilding) writeFrames(e *java.Env, values []java.Value) {
+	for i, f := range slices.Backward(r.Frames) {
+		m := e.Classes.MethodAt(f.Method)
+		if i < len(r.Frames)-1 {
+			fp := e.SP - thread.SlotSize*mem.Addr(m.ArgSlots) - thread.ArgumentsAbove
+			*mem.At[[2]mem.Addr](fp), e.FP = [2]mem.Addr{e.FP, e.World.InterpreterPC}, fp
+		}
+		*mem.At[uint64](e.FP - thread.LockBelow) = r.next(&values, f.Values[0]).Bits()
+		for slot, l := range f.Values[1:] {
+			*mem.At[uint64](thread.Frame{FP: e.FP, Method: m}.Slot(slot)) = r.next(&values, l).Bits()
+		}
+		top := thread.FixedBelow + thread.SlotSize*mem.Offset(len(f.Values)-1-int(m.ArgSlots))
+		thread.SetMethodAt(e.FP, m)
+		*thread.StateAt(e.FP) = thread.State{BCI: uint16(f.BCI), ResultSlots: f.ResultSlots, Top: top}
+		e.SP = e.FP - mem.Addr(top)
+	}
+	e.PC = e.World.InterpreterPC
+}
+
+func returnsReference(m *class.Method, bci int) bool {
+	_, _, descriptor := m.Class.File.MemberRef(classfile.Index(bytecode.U16(m.Body().Bytes, bci+1)))
+	_, result := classfile.Signature(descriptor)
+	return classfile.KindOf(result) == classfile.Reference
+}
+
+// deoptimize turns the top frame into the interpreted ones that it stands for. If it is in a call,
+// that has returned, or has thrown Exception.
+func (x *Engine) deoptimize(s suspended) interp.Step {
+	e, r := s.Env, x.rebuildings.get()
+	defer x.rebuildings.Put(r)
+	r.capture(s)
+	top, thrown := r.Frames[0], e.Exception != ref.Null
+	result := java.Bits(*s.register(amd64.RAX))
+	if top.Mode == optimized.Calling && !thrown && returnsReference(e.Classes.MethodAt(top.Method), top.BCI) {
+		result = e.NewHandle(ref.Ref(result.Bits())).Value()
+	}
+	x.learn(s, r.Origin)
+	var values []java.Value
+	locks := len(e.Locks())
+	if failure := e.Try(func() { values = r.makeObjects(e) }); failure != java.Null {
+		return r.abandon(e, failure, locks)
+	}
+	r.writeFrames(e, values)
+	switch {
+	case thrown:
+		return interp.Step{Action: interp.Throw}
+	case top.Mode == optimized.Throwing:
+		e.Exception = *mem.At[ref.Ref](e.SP)
+		return interp.Step{Action: interp.Throw}
+	case top.Mode == optimized.Calling:
+		return interp.Step{Action: interp.Return, Value: result.Bits()}
+	case top.Mode == optimized.Locking:
+		return interp.Synchronize(e)
+	}
+	return interp.Step{Action: interp.Resume}
+}
+
+// abandon ends the top frame, for whose objects there is no room, without running its handlers.
+func (r *rebuilding) abandon(e *java.Env, failure java.Handle, locks int) interp.Step {
+	for len(e.Locks()) > locks {
+		e.Exit(e.Locks()[len(e.Locks())-1].Object)
+	}
+	end := len(r.values)
+	for _, f := range r.Frames {
+		if end -= len(f.Values); f.Values[0].Kind != optimized.Virtual && r.values[end].Bits() != 0 {
+			e.Exit(ref.Ref(r.values[end].Bits()))
+		}
+	}
+	e.Exception = failure.Ref()
+	interp.PopFrame(e)
+	return interp.Step{Action: interp.Throw}
+}
+
+// exitRate notices checks that fail too often to be left to the interpreter.
+type exitRate struct {
+	count int
+	since time.Time
+}
+
+func (r *exitRate) isExcessive() bool {
+	const batch, leastTime = 2000, 20 * time.Millisecond
+	if r.count++; r.count%batch != 1 {
+		return false
+	}
+	last := r.since
+	r.since = time.Now()
+	return r.since.Sub(last) < leastTime
+}
+
+// learn remembers why a frame has deoptimized, and discards its code if another version would do better.
+func (x *Engine) learn(s suspended, origin optimized.Point) {
+	reason := s.Reason
+	if reason == optimized.Stress || s.isInvalid() {
+		return
+	}
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	v := x.optimizing.versions[s.Code]
+	if s.Action == optimized.Trap && reason == optimized.Check {
+		if v.faults++; v.faults == tolerableFaults {
+			reason = optimized.Fault
+		}
+	}
+	if reason == optimized.Check && (origin.Method == 0 || x.optimizing.stress || !v.exits.isExcessive()) {
+		return
+	}
+	m := x.vm.Classes.MethodAt(origin.Method)
+	h := x.optimizing.hot(m)
+	if reason == optimized.Check {
+		reason, h.failed = optimized.Frequent, maxVersions
+	}
+	failure := builder.Failure{BCI: uint16(origin.BCI), Reason: reason}
+	if !slices.Contains(h.failures, failure) {
+		h.failures = append(h.failures, failure)
+	} else if reason == optimized.Fault {
+		return
+	}
+	if !v.discarded {
+		x.optimizing.hot(v.method).failed++
+		x.discard(v, fmt.Sprintf("%v at %s::%s @ %d", reason, m.Class, m.Name, origin.BCI))
+	}
+}
+
+// Unwind takes a Throw step at an optimized frame: to its handler, or out of it, or into interpreted frames.
+func (x *Engine) Unwind(e *java.Env) interp.Step {
+	code := x.codeAt(e.PC)
+	s := suspended{e, optimized.Find(code, e.PC)}
+	i := slices.IndexFunc(code.Handlers(), func(h compiled.Handler) bool { return h.First == s.At })
+	e.SP = e.FP - mem.Addr(code.FrameSize)
+	switch {
+	case i < 0:
+		interp.PopFrame(e)
+		return interp.Step{Action: interp.Throw}
+	case code.Handlers()[i].Target == 0:
+		e.SP -= optimized.SavedBytes
+		return x.deoptimize(s)
+	}
+	e.SP -= thread.SlotSize
+	*mem.At[ref.Ref](e.SP), e.Exception = e.Exception, ref.Null
+	return interp.Step{Action: interp.Jump, Value: uint64(code.Address(code.Handlers()[i].Target))}
+}
+
+// Scope returns where the frame of a scope stands, and the scope that it is inlined in, or 0.
+func (x *Engine) Scope(scope thread.Scope) (*class.Method, int, thread.Scope) {
+	point, caller := optimized.Scope(scope).Decode()
+	return x.vm.Classes.MethodAt(point.Method), point.BCI, thread.Scope(caller)
+}
+
+// EachRef visits the references in the optimized frame at fp, which will continue at pc.
+func (x *Engine) EachRef(fp, pc mem.Addr, visit func(*ref.Ref)) {
+	place := optimized.Find(x.codeAt(pc), pc)
+	for l := range place.Refs() {
+		visit(mem.At[ref.Ref](place.Address(fp, l)))
+	}
+}
