@@ -114,7 +114,7 @@ func Find(code *compiled.Code, pc mem.Addr) Place {
 	if i, found := slices.BinarySearchFunc(sites, at, func(s Site, at int) int { return int(s.At) - at }); found {
 		return Place{&sites[i], code}
 	}
-	return Place{}
+	return Place{Code: code}
 }
 
 func (p Place) records() mem.Addr {
