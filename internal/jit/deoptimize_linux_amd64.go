@@ -77,15 +77,19 @@ func (r *rebuilding) next(values *[]java.Value, l optimized.Location) java.Value
 }
 
 // makeObjects makes the objects that optimized code has done without, and returns the values that are left.
+// If there is no room, the rest are null and Exception is the error.
 func (r *rebuilding) makeObjects(e *java.Env) []java.Value {
-	values := r.values
+	values, failure := r.values, java.Null
 	for _, o := range r.Objects {
 		present, existing, fields := r.next(&values, o.Present), r.next(&values, o.Existing), values
 		values = values[len(o.Fields):]
-		if existing.Bits() == 0 && uint32(present.Bits()) != 0 {
-			existing = r.makeObject(e, o, fields).Value()
+		if existing.Bits() == 0 && uint32(present.Bits()) != 0 && failure == java.Null {
+			failure = e.Try(func() { existing = r.makeObject(e, o, fields).Value() })
 		}
 		r.objects = append(r.objects, existing)
+	}
+	if failure != java.Null {
+		e.Exception = failure.Ref()
 	}
 	return values
 }
@@ -143,26 +147,20 @@ func returnsReference(m *class.Method, bci int) bool {
 	return classfile.KindOf(result) == classfile.Reference
 }
 
-// deoptimize turns the top frame into the interpreted ones that it stands for. If it is in a call,
-// that has returned, or has thrown Exception.
+// deoptimize turns the top frame into the interpreted ones that it stands for. They throw Exception
+// if there is one; otherwise a call that the frame is in has returned.
 func (x *Engine) deoptimize(s suspended) interp.Step {
 	e, r := s.Env, x.rebuildings.get()
 	defer x.rebuildings.Put(r)
 	r.capture(s)
-	top, thrown := r.Frames[0], e.Exception != ref.Null
-	result := java.Bits(*s.register(amd64.RAX))
-	if top.Mode == optimized.Calling && !thrown && returnsReference(e.Classes.MethodAt(top.Method), top.BCI) {
+	top, result := r.Frames[0], java.Bits(*s.register(amd64.RAX))
+	if top.Mode == optimized.Calling && e.Exception == ref.Null && returnsReference(e.Classes.MethodAt(top.Method), top.BCI) {
 		result = e.NewHandle(ref.Ref(result.Bits())).Value()
 	}
 	x.learn(s, r.Origin)
-	var values []java.Value
-	locks := len(e.Locks())
-	if failure := e.Try(func() { values = r.makeObjects(e) }); failure != java.Null {
-		return r.abandon(e, failure, locks)
-	}
-	r.writeFrames(e, values)
+	r.writeFrames(e, r.makeObjects(e))
 	switch {
-	case thrown:
+	case e.Exception != ref.Null:
 		return interp.Step{Action: interp.Throw}
 	case top.Mode == optimized.Throwing:
 		e.Exception = *mem.At[ref.Ref](e.SP)
@@ -173,22 +171,6 @@ func (x *Engine) deoptimize(s suspended) interp.Step {
 		return interp.Synchronize(e)
 	}
 	return interp.Step{Action: interp.Resume}
-}
-
-// abandon ends the top frame, for whose objects there is no room, without running its handlers.
-func (r *rebuilding) abandon(e *java.Env, failure java.Handle, locks int) interp.Step {
-	for len(e.Locks()) > locks {
-		e.Exit(e.Locks()[len(e.Locks())-1].Object)
-	}
-	end := len(r.values)
-	for _, f := range r.Frames {
-		if end -= len(f.Values); f.Values[0].Kind != optimized.Virtual && r.values[end].Bits() != 0 {
-			e.Exit(ref.Ref(r.values[end].Bits()))
-		}
-	}
-	e.Exception = failure.Ref()
-	interp.PopFrame(e)
-	return interp.Step{Action: interp.Throw}
 }
 
 // exitRate notices checks that fail too often to be left to the interpreter.

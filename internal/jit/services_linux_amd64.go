@@ -49,7 +49,7 @@ func (x *Engine) serve(e *java.Env, code *compiled.Code) interp.Step {
 	return interp.Step{Action: interp.Jump, Value: uint64(x.emitter.Address(x.emitter.Stubs.Resume))}
 }
 
-// perform does the action of a site. If it reports false, the interpreter is to do it, and to throw what is due.
+// perform does the action of a site. If it reports false, the interpreter is to do it, or to throw Exception.
 func (s suspended) perform() bool {
 	operand := s.register(optimized.Operand)
 	object, high := ref.Ref(*operand), uint32(*operand>>32)
@@ -58,12 +58,12 @@ func (s suspended) perform() bool {
 	case optimized.Poll:
 		s.Poll()
 	case optimized.Allocate:
-		return s.Try(func() { *operand = uint64(s.allocate(low(), int(high))) }) == java.Null
+		return s.attempt(func() { *operand = uint64(s.allocate(low(), int(high))) })
 	case optimized.MultiArray:
 		lengths := s.dimensions()
-		return s.Try(func() { *operand = uint64(s.NewMultiArray(low(), lengths).Ref()) }) == java.Null
+		return s.attempt(func() { *operand = uint64(s.NewMultiArray(low(), lengths).Ref()) })
 	case optimized.ReadElement:
-		return s.Try(func() { *operand = s.GetElement(s.NewHandle(object), int(*s.register(amd64.RDX))).Bits() }) == java.Null
+		return s.attempt(func() { *operand = s.GetElement(s.NewHandle(object), int(*s.register(amd64.RDX))).Bits() })
 	case optimized.Lock:
 		return s.lock(s.NewHandle(object))
 	case optimized.Unlock:
@@ -82,6 +82,12 @@ func (s suspended) perform() bool {
 		return false
 	}
 	return true
+}
+
+// attempt runs an allocation, and leaves what it throws in Exception.
+func (s suspended) attempt(allocate func()) bool {
+	s.Exception = s.Try(allocate).Ref()
+	return s.Exception == ref.Null
 }
 
 // allocate returns the address of an object. Since that may be an old one, it marks the cards that the code will not.

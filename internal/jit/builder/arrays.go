@@ -135,7 +135,9 @@ func (b *Builder) storeElement(kind classfile.Kind) {
 	value, index := b.pop(), b.pop()
 	array := b.pop()
 	if kind == classfile.Reference {
+		mark := len(b.results)
 		b.storeReference(array, index, value)
+		b.join(mark, false)
 		return
 	}
 	index = b.checkIndex(index, b.length(array))
@@ -147,6 +149,7 @@ func (b *Builder) storeElement(kind classfile.Kind) {
 	b.effect(b.element(ssa.Store, kind), array, index, b.Narrowed(kind, value))
 }
 
+// storeReference finishes aastore, on as many paths as the array has kinds.
 func (b *Builder) storeReference(array, index, value ssa.Value) {
 	c, exact := b.arrayClass(array)
 	likely, only := b.profiledClass()
@@ -161,12 +164,8 @@ func (b *Builder) storeReference(array, index, value ssa.Value) {
 		b.storeKnownElement(array, c, index, value)
 		return
 	}
-	mark := len(b.results)
 	if likely != nil {
-		b.arm(b.AskAbout(ssa.IsExact, array, int64(b.ClassID(likely)), 0), 0.5, func() {
-			b.storeKnownElement(array, likely, index, value)
-			b.finish(ssa.None)
-		})
+		b.arm(b.AskAbout(ssa.IsExact, array, int64(b.ClassID(likely)), 0), 0.5, func() { b.storeKnownElement(array, likely, index, value) })
 	}
 	if source := b.At(value); !b.isDead() && !b.IsConst(value, 0) && (source.Op != ssa.Load || b.Arg(value, 0) != array) {
 		component := b.recordField(b.classOf(array, 0), unsafe.Offsetof(class.Record{}.Component), classfile.Int)
@@ -184,7 +183,6 @@ func (b *Builder) storeReference(array, index, value ssa.Value) {
 		b.effect(b.element(ssa.Store, classfile.Reference), array, index, value)
 		b.finish(ssa.None)
 	}
-	b.join(mark, false)
 }
 
 func (b *Builder) storeKnownElement(array ssa.Value, c *class.Class, index, value ssa.Value) {
@@ -197,6 +195,7 @@ func (b *Builder) storeKnownElement(array ssa.Value, c *class.Class, index, valu
 		b.nonNull(value)
 	}
 	b.effect(b.element(ssa.Store, classfile.Reference), array, index, value)
+	b.finish(ssa.None)
 }
 
 func (b *Builder) classOf(v ssa.Value, flags ssa.Flags) ssa.Value {
@@ -226,6 +225,7 @@ func (b *Builder) newArray(op bytecode.Op) {
 
 func (b *Builder) allocateArray(c *class.Class, length ssa.Value) ssa.Value {
 	b.guard(b.Ask(ssa.Less, length, b.Int(0)).Not(), optimized.Check)
+	b.resume = 0 // an error should name this instruction
 	return b.Emit(b.allocation(ssa.NewArray, c), length)
 }
 

@@ -59,9 +59,9 @@ func (b *Builder) readFlat(at variable) ssa.Value {
 	return b.MakeScalar(at.Class, b.Flag(p.present), b.Null(), p.leaves...)
 }
 
+// writeFlat finishes the instruction, on two paths if the value may be null.
 func (b *Builder) writeFlat(at variable, value ssa.Value) {
 	const nullShare = 0.1
-	mark := len(b.results)
 	if at.Has(container.NullRestricted) {
 		b.nonNull(value)
 	}
@@ -83,7 +83,6 @@ func (b *Builder) writeFlat(at variable, value ssa.Value) {
 		p.run(at.Write)
 		b.finish(ssa.None)
 	}
-	b.join(mark, false)
 }
 
 // at returns an access to a cell, and its index.
@@ -258,7 +257,9 @@ func (p *program) synchronize(op container.Op) {
 	case container.Lock:
 		p.sequence = p.With(ssa.And, p.load(op.Place, classfile.Int), -2)
 		n, index := p.at(ssa.Cas, op.Place, classfile.Int)
-		p.guard(p.Ask(ssa.Eq, p.Emit(n, p.holder, index, p.sequence, p.With(ssa.Add, p.sequence, 1)), p.sequence), optimized.Check)
+		found, check := p.Emit(n, p.holder, index, p.sequence, p.With(ssa.Add, p.sequence, 1)), p.check(ssa.Guard, optimized.Check)
+		check.Flags |= ssa.Ordered // its state is good only if it fails
+		p.Require(p.Ask(ssa.Eq, found, p.sequence), check)
 	default:
 		p.store(op.Place, classfile.Int, p.With(ssa.Add, p.sequence, 2))
 	}

@@ -94,7 +94,9 @@ func (b *Builder) putField(object ssa.Value, f *class.Field, value ssa.Value) {
 	n := b.access(ssa.Store, f)
 	switch {
 	case f.IsFlat():
+		mark := len(b.results)
 		b.writeFlat(variable{Container: f.Container, holder: object, model: n}, value)
+		b.join(mark, false)
 		return
 	case f.Container == nil:
 	case f.Container.Has(container.IdentityOnly):

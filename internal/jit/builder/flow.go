@@ -178,13 +178,18 @@ func (b *Builder) block(i int32) {
 	b.entered = true
 	end := int(f.blocks[i].end)
 	for bci := int(f.blocks[i].start); bci < end && !b.isDead(); bci += bytecode.Length(f.code, bci) {
-		b.moveTo(bci)
+		if b.moveTo(bci); len(f.body.Handlers) > 0 && (bci == int(f.blocks[i].start) || f.isHandlerBoundary(bci)) {
+			b.changeHandlers()
+		}
 		b.instruction()
 	}
 	if !b.isDead() {
 		b.jump(end)
 	}
 }
+
+// changeHandlers keeps earlier states from being used, because running out of memory is thrown from a state.
+func (b *Builder) changeHandlers() { b.dirty, b.resume = true, 0 }
 
 // loop reads a loop. If a running frame enters the code inside it, the rest of that turn comes first.
 func (b *Builder) loop(i int32) {
@@ -364,6 +369,9 @@ func (b *Builder) leave() {
 	}
 	switch {
 	case f.caller != nil:
+		if len(f.body.Handlers) > 0 {
+			b.changeHandlers()
+		}
 		b.finish(value)
 	case value == ssa.None:
 		b.End(ssa.Node{Op: ssa.Return})

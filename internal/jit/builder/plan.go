@@ -153,6 +153,10 @@ func (p *plan) isUsed(h classfile.Handler) bool {
 
 func covers(h classfile.Handler, bci int) bool { return bci >= int(h.Start) && bci < int(h.End) }
 
+func (p *plan) isHandlerBoundary(bci int) bool {
+	return slices.ContainsFunc(p.body.Handlers, func(h classfile.Handler) bool { return int(h.Start) == bci || int(h.End) == bci })
+}
+
 // eachSuccessor visits the edges from a block with their counts.
 func (p *plan) eachSuccessor(blk *block, visit func(to int32, count float32)) {
 	last := int(blk.last)

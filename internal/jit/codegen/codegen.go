@@ -349,7 +349,7 @@ func (c *Generator) mayFault(in instruction) {
 
 // stress now and then has the runtime do something that is not needed.
 func (c *Generator) stress(in instruction, action optimized.Action) {
-	if c.Countdown == 0 {
+	if c.Countdown == 0 || in.Has(ssa.Ordered) {
 		return
 	}
 	c.Unary(Dec, S32, c.Global(c.Countdown))
