@@ -115,9 +115,9 @@ func (p *program) store(place layout.Place, kind classfile.Kind, v ssa.Value) {
 
 func integerOf(size mem.Offset) classfile.Kind { return classfile.Kind("BS.I...J"[size-1]) }
 
-// kindAt returns what the cell at a place holds.
+// kindAt returns what the cell at a place holds. A boolean counts as a byte, since it may carry null too.
 func (p *program) kindAt(place layout.Place, size mem.Offset) classfile.Kind {
-	if i := slices.Index(p.Places, place); i >= 0 && p.Value.Leaves[i].Size == size {
+	if i := slices.Index(p.Places, place); i >= 0 && p.Value.Leaves[i].Size == size && size > 1 {
 		return p.shape.Fields[i].Kind
 	}
 	return integerOf(size)
@@ -162,6 +162,8 @@ func (p *program) run(ops []container.Op) {
 			i := p.shape.Find(int64(op.Offset))
 			if p.leaves[i] = p.v; p.shape.Fields[i].Kind == classfile.Reference {
 				p.declareLeaf(p.v, op.Offset)
+			} else if p.shape.Box {
+				p.leaves[i] = p.Narrowed(p.shape.Fields[i].Kind, p.v)
 			}
 		case container.LoadCell:
 			p.v = p.load(op.Place, p.kindAt(op.Place, op.Size))
