@@ -51,6 +51,8 @@ type Class struct {
 
 	// Value describes a concrete value class, and is nil for any other.
 	Value *container.Value
+	// Packing is set on a value class that has immediates, other than a box.
+	Packing *Packing
 	// Elements is set on an array class that is flat or null-restricted.
 	Elements *Container
 	// Containers lists the instance fields, inherited ones first, that are flat or null-restricted.

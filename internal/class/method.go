@@ -209,6 +209,7 @@ type Body struct {
 	// the operand stack and a slot for an appendix.
 	Extent, Height mem.Offset
 	flow           atomic.Pointer[bytecode.Flow]
+	creations      atomic.Pointer[[]int] // see Packs
 	sites          atomic.Pointer[[]site]
 }
 

@@ -169,7 +169,7 @@ func (r *Registry) MethodAt(index MethodIndex) *Method {
 // ClassOf returns the class of an object or an immediate.
 func (r *Registry) ClassOf(object ref.Ref) *Class {
 	if r.Heap.IsImmediate(object) {
-		return r.Boxes[r.Heap.BoxOf(object)]
+		return r.ClassAt(r.Immediates[uint8(object>>r.Heap.TopByteShift())])
 	}
 	return r.ClassAt(r.Heap.ClassAt(r.Heap.Decode(object)))
 }

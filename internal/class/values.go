@@ -24,7 +24,9 @@ type ValueConfig struct {
 	// Named and Loose hold internal names, or packages followed by /*.
 	Named, Loose                 []string
 	FlattenFields, FlattenArrays bool
-	Model                        container.Model
+	// Immediates lets small values ride in references.
+	Immediates bool
+	Model      container.Model
 	// IsAnnotated reports whether the class that a holder would find under a name has ValueAnnotation,
 	// without loading it. It may miss some.
 	IsAnnotated func(holder *classfile.File, source, name string) bool
@@ -128,6 +130,7 @@ func (c *Class) describeValue() {
 			c.Value = c.excluding(c.Value, f)
 		}
 	}
+	c.choosePacking()
 	if !slices.ContainsFunc(c.leaves, func(l container.Leaf) bool { return l.Ref }) {
 		c.Record.Traits |= BitwiseComparable
 	}

@@ -35,6 +35,8 @@ type Heap struct {
 	FirstHeadered ref.Ref
 	// PageBase and ShadowBase are where the page entry and the shadow word of address 0 would be.
 	PageBase, ShadowBase mem.Addr
+	// PacksValues says that the top bytes which no box uses may stand for value classes.
+	PacksValues bool
 	// Tables is zeroed room for the collector's side tables.
 	Tables mem.Range
 

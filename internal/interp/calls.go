@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/java"
@@ -212,4 +213,16 @@ func narrow(kind classfile.Kind, v uint64) uint64 {
 		return uint64(int16(v))
 	}
 	return v
+}
+
+// pack turns the value that the top frame has just constructed into an immediate, if it can.
+func pack(e *java.Env, m *class.Method, state *thread.State) {
+	pc := cursor(m.Prepared().Start) + cursor(state.BCI)
+	if !e.Heap.PacksValues || bytecode.Op(pc.u8(0)) != bytecode.Invokespecial {
+		return
+	}
+	if c := m.Class.ResolvedMethod(classfile.Index(pc.u16(1))).Class; c.Packing != nil && m.Packs(int(state.BCI)) {
+		top := mem.At[ref.Ref](e.FP - mem.Addr(state.Top))
+		*top = e.PackNew(c, *top)
+	}
 }

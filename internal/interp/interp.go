@@ -183,6 +183,7 @@ func (x *Interpreter) deliver(e *java.Env, step Step) Step {
 	}
 	*mem.At[uint64](e.FP - mem.Addr(state.Top) - thread.SlotSize) = step.Value
 	state.Top += thread.SlotSize * mem.Offset(state.ResultSlots)
+	pack(e, m, state)
 	state.BCI += uint16(invokeLength(bytecode.Op(m.Prepared().Bytes[state.BCI])))
 	return Step{Action: Resume}
 }

@@ -404,7 +404,7 @@ frame:
 		case bytecode.Ireturn, bytecode.Lreturn, bytecode.Freturn, bytecode.Dreturn, bytecode.Areturn, bytecode.Return:
 			m = thread.MethodAt(fp)
 			callerFP, callerPC := thread.Caller(fp)
-			if m.IsSynchronized() || callerPC != e.World.InterpreterPC || thread.MethodAt(callerFP) == nil {
+			if m.IsSynchronized() || m.IsInitializer && m.Class.Packing != nil || callerPC != e.World.InterpreterPC || thread.MethodAt(callerFP) == nil {
 				goto leave
 			}
 			result := narrow(m.Result, *sp.word(operands(m.Result.Slots() >> 1)))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/container"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -42,8 +43,7 @@ func (a *access) use(value ref.Ref) {
 	h := a.env.Heap
 	if h.IsImmediate(value) {
 		a.useScratch()
-		leaf := &a.Value.Leaves[0]
-		mem.Store(a.Buffer.Plus(leaf.Offset), leaf.Size, h.Value(a.Class.Box, value))
+		unpack(a.Class, value, a.Buffer)
 	} else if a.Buffer, a.object = 0, value; value != ref.Null {
 		a.Buffer = h.Decode(value)
 	}
@@ -105,8 +105,9 @@ func (a *access) run(program []container.Op, reading, ordered bool) (outcome con
 // Read returns the value in a flat variable.
 func (e *Env) Read(v Variable) Handle {
 	a := e.access(v)
-	if v.Class.Box != ref.NoBox {
+	if v.Class.HasImmediates() {
 		a.useScratch()
+		e.scratch = [len(e.scratch)]uint64{}
 	}
 	outcome := a.run(v.Read, true, v.Ordered)
 	if outcome == container.NeedsBuffer {
@@ -122,27 +123,12 @@ func (e *Env) Read(v Variable) Handle {
 	case a.object != ref.Null:
 		return e.NewHandle(a.object)
 	}
-	leaf := &v.Value.Leaves[0]
-	bits := LoadPrimitive(a.Buffer.Plus(leaf.Offset), class.BoxKind(v.Class.Box))
-	if immediate, ok := e.Heap.Immediate(v.Class.Box, bits); ok {
+	if immediate, ok := v.Class.ImmediateOf(a.Buffer); ok {
 		return e.NewHandle(immediate)
 	}
-	return e.newBox(v.Class, bits)
-}
-
-func (e *Env) newBox(c *class.Class, bits uint64) Handle {
-	box := e.Allocate(c)
-	e.Set(box, "value", Bits(bits))
-	return box
-}
-
-// Materialize returns an immediate as an object in the heap, and any other reference as it is.
-func (e *Env) Materialize(object Handle) Handle {
-	if !e.Heap.IsImmediate(object.Ref()) {
-		return object
-	}
-	_, value := e.Unbox(object)
-	return e.newBox(e.ClassOf(object), value.bits)
+	buffer := e.Allocate(v.Class) // the value has no references, so it is safe where it is
+	mem.Move(e.Address(buffer).Plus(heap.HeaderSize), a.Buffer.Plus(heap.HeaderSize), int(v.Class.InstanceEnd()-heap.HeaderSize))
+	return buffer
 }
 
 // Admit throws if a container refuses a reference.

@@ -48,7 +48,8 @@ func (e *Env) GetField(object Handle, f *class.Field) Value {
 	case f.IsFlat():
 		return e.Read(Variable{Holder: object, Container: f.Container}).Value()
 	case e.Heap.IsImmediate(object.Ref()):
-		return Bits(e.Heap.Value(f.Box, object.Ref()))
+		e.scratch[0] = f.Class.ImmediateBits(object.Ref(), f.Offset)
+		return e.Load(mem.AddrOf(&e.scratch), f.Kind)
 	}
 	return e.Load(e.Address(object).Plus(f.Offset), f.Kind)
 }

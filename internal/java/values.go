@@ -6,6 +6,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/gc"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -24,7 +25,7 @@ func (r *Runtime) ValueClassOf(object ref.Ref) *class.Class {
 
 func (r *Runtime) leaf(c *class.Class, value ref.Ref, leaf *container.Leaf) uint64 {
 	if r.Heap.IsImmediate(value) {
-		return r.Heap.Value(c.Box, value) & (1<<(8*leaf.Size) - 1)
+		return c.ImmediateBits(value, leaf.Offset) & (1<<(8*leaf.Size) - 1)
 	}
 	return mem.Load(r.Heap.Decode(value).Plus(leaf.Offset), leaf.Size)
 }
@@ -70,7 +71,7 @@ const maxHashed = 64
 
 // IdentityHash returns what System.identityHashCode does. It is no safepoint.
 func (r *Runtime) IdentityHash(object ref.Ref) int32 {
-	if c := r.ValueClassOf(object); c != nil && !r.Heap.IsImmediate(object) {
+	if c := r.ValueClassOf(object); c != nil {
 		budget := maxHashed
 		return r.valueHash(c, object, &budget)
 	}
@@ -85,10 +86,11 @@ func (r *Runtime) plainHash(object ref.Ref) int32 {
 }
 
 func (r *Runtime) valueHash(c *class.Class, value ref.Ref, budget *int) int32 {
-	if c.Box != ref.NoBox {
-		if immediate, ok := r.Heap.Immediate(c.Box, r.leaf(c, value, &c.Value.Leaves[0])); ok {
-			return r.plainHash(immediate)
-		}
+	if r.Heap.IsImmediate(value) {
+		return r.plainHash(value)
+	}
+	if immediate, ok := c.ImmediateOf(r.Heap.Decode(value)); ok {
+		return r.plainHash(immediate)
 	}
 	if *budget--; *budget < 0 {
 		return 0
@@ -107,4 +109,39 @@ func (r *Runtime) valueHash(c *class.Class, value ref.Ref, budget *int) int32 {
 		hash = (hash ^ hash>>32 ^ bits) * gc.HashMultiplier
 	}
 	return max(1, int32((hash^hash>>32)*gc.HashMultiplier>>gc.HashShift))
+}
+
+// unpack writes the fields of an immediate to a buffer of its class.
+func unpack(c *class.Class, immediate ref.Ref, buffer mem.Addr) {
+	mem.Clear(buffer.Plus(heap.HeaderSize), int(c.Record.FieldsEnd-heap.HeaderSize))
+	for i := range c.Fields {
+		if f := &c.Fields[i]; !f.IsStatic() {
+			mem.Store(buffer.Plus(f.Offset), mem.Offset(f.Kind.Size()), c.ImmediateBits(immediate, f.Offset))
+		}
+	}
+}
+
+// Materialize returns an immediate as an object in the heap, and any other reference as it is.
+func (e *Env) Materialize(object Handle) Handle {
+	if !e.Heap.IsImmediate(object.Ref()) {
+		return object
+	}
+	buffer := e.Allocate(e.ClassOf(object))
+	unpack(e.ClassOf(object), object.Ref(), e.Address(buffer))
+	return buffer
+}
+
+// PackNew returns the immediate for a new value of class c that nothing else refers to, or else the
+// value. If its buffer is the last object that the thread has allocated, that is taken back.
+func (e *Env) PackNew(c *class.Class, value ref.Ref) ref.Ref {
+	buffer := e.Heap.Decode(value)
+	immediate, ok := c.ImmediateOf(buffer)
+	if !ok {
+		return value
+	}
+	if end := buffer.Plus(c.Record.Size); end == e.Buffer.Top && end%gc.RegionSize != 0 {
+		mem.Clear(buffer, int(c.Record.Size))
+		e.Buffer.Top = buffer
+	}
+	return immediate
 }

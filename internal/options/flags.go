@@ -100,6 +100,7 @@ func (p *parser) settings() []setting {
 
 		classList("ValueClasses", &p.ValueClasses),
 		classList("LooseValueClasses", &p.LooseValueClasses),
+		toggle("UseValueImmediates", &p.ValueImmediates),
 		toggle("UseFieldFlattening", &p.FieldFlattening),
 		toggle("UseArrayFlattening", &p.ArrayFlattening),
 		toggle("PrintFieldLayout", &p.PrintFieldLayout),

@@ -54,10 +54,10 @@ type Options struct {
 	DiagnoseValueBasedSync int // 1 fails and 2 logs
 
 	// ValueClasses and LooseValueClasses hold binary names, and packages followed by .*.
-	ValueClasses, LooseValueClasses                    []string
-	FieldFlattening, ArrayFlattening, PrintFieldLayout bool
-	ContainerEncoding                                  container.Encoding
-	ContainerKey                                       uint64 // the first victim value; 0 leaves it to chance
+	ValueClasses, LooseValueClasses                                     []string
+	FieldFlattening, ArrayFlattening, ValueImmediates, PrintFieldLayout bool
+	ContainerEncoding                                                   container.Encoding
+	ContainerKey                                                        uint64 // the first victim value; 0 leaves it to chance
 
 	// Assertions holds the -ea and -da flags that name something, in command-line order.
 	Assertions                       []AssertionRule

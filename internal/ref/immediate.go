@@ -59,7 +59,7 @@ func (e *Encoding) BoxOfTopByte(top uint8) Box {
 		return Double
 	case top >= 0x90 && e.Narrow:
 		return Float
-	case top > smallTopByte && top < smallTopByte+uint8(BoxCount):
+	case top > smallTopByte && (top < smallTopByte+uint8(Integer) || !e.Narrow && top < smallTopByte+uint8(BoxCount)):
 		return Box(top - smallTopByte)
 	}
 	return NoBox

@@ -14,9 +14,10 @@
 //	     Boolean, Byte, Character, Short           the same, Integer, Float, and the top half of
 //	                                               any other Double whose low half is zero
 //
-// kkkk is the Box. In both widths the top byte alone decides the class.
+// kkkk is the Box. In both widths the top byte alone decides the class, and the spare ones go to
+// small value classes.
 //
-// Invariant: a value has at most one immediate form, so comparing references compares values.
+// Invariant: a box has at most one immediate form, so comparing references compares values.
 package ref
 
 import (

@@ -31,9 +31,10 @@ func withBuiltIns(boot *classpath.Boot) func(name, module string) ([]byte, strin
 
 func (v *VM) valueConfig() class.ValueConfig {
 	o, h := v.runtime.Options, v.runtime.Heap
+	h.PacksValues = o.ValueImmediates && h.HasImmediates()
 	classPath, _ := o.Property("java.class.path")
 	config := class.ValueConfig{
-		FlattenFields: o.FieldFlattening, FlattenArrays: o.ArrayFlattening,
+		FlattenFields: o.FieldFlattening, FlattenArrays: o.ArrayFlattening, Immediates: h.PacksValues,
 		Model: container.Model{
 			RefSize: h.Size(), Atomic128: container.HasAtomic128() && h.Alignment >= 16,
 			Prefer: o.ContainerEncoding, Key: cmp.Or(o.ContainerKey, rand.Uint64()),

@@ -33,6 +33,12 @@ func (c *Compiler) invoke(op bytecode.Op) {
 	default:
 		c.checkReceiver(m)
 		c.invokeBound(m)
+		if m.Class.Packing != nil && c.live && !c.failed && c.method.Packs(c.pc) {
+			r := c.own(c.top(1), classfile.Reference)
+			c.PackNew(r, m.Class)
+			c.replace(1, classfile.Reference, r)
+			c.stack[c.top(1)].nonNull, c.hasEffect = true, true
+		}
 	}
 }
 
@@ -105,7 +111,7 @@ func (c *Compiler) box(valueOf *class.Method) {
 // loadClass sets RDX to the class of the reference at slot i, which is in r and should be of type t.
 func (c *Compiler) loadClass(i int, r Reg, t *class.Class) {
 	done := c.NewLabel()
-	if c.known.immediateTypes[t] {
+	if c.known.admitsImmediates(t) {
 		c.TestRef(r)
 		c.ClassIfImmediate(RDX, r, done)
 	} else if t.IsInterface() { // the verifier lets an immediate pass for any interface

@@ -161,7 +161,7 @@ func (c *Compiler) stored(slots int, volatile bool) {
 
 func (c *Compiler) getField(f *class.Field) {
 	i := c.top(1)
-	if f.Box != ref.NoBox && c.Heap.HasImmediates() {
+	if f.Class.HasImmediates() {
 		r := c.own(i, classfile.Reference)
 		var null Label
 		if !c.isNonNull(i) {

@@ -14,7 +14,7 @@ import (
 type known struct {
 	objects, booleans *class.Class // Object[] and boolean[]
 	boxValues         [ref.BoxCount]*class.Field
-	// immediateTypes holds the types that an immediate can have.
+	// immediateTypes holds the types that an immediate box can have.
 	immediateTypes map[*class.Class]bool
 	intrinsics     map[string]intrinsics
 }
@@ -40,6 +40,8 @@ func (k *known) find(vm *java.Runtime) {
 		add(box)
 	}
 }
+
+func (k *known) admitsImmediates(t *class.Class) bool { return k.immediateTypes[t] || t.AdmitsPacked() }
 
 // isExact reports whether t has no subtypes. An array of references has them in its other styles.
 func isExact(t *class.Class) bool {
@@ -73,13 +75,13 @@ func (c *Compiler) testClass(t *class.Class) Cond {
 // and returns the condition for yes.
 func (c *Compiler) testType(r Reg, t *class.Class, null, yes, no Label) Cond {
 	immediates := c.Heap.HasImmediates()
-	if immediates && t.Box != ref.NoBox {
+	if t.HasImmediates() {
 		c.OpImm(Cmp, S32, c.ImmediateClass(RDX, r), int32(t.Index))
 		c.Jump(Equal, yes)
 	}
 	c.TestRef(r)
 	switch {
-	case t.Box == ref.NoBox && c.known.immediateTypes[t]:
+	case !t.HasImmediates() && c.known.admitsImmediates(t):
 		c.Jump(Equal, null)
 		c.LoadAnyClass(RDX, r)
 		return c.testClass(t)

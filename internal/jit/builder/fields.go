@@ -87,6 +87,10 @@ func (b *Builder) getField(object ssa.Value, f *class.Field) ssa.Value {
 		_, shape := b.Scalar(f.Class)
 		return b.FieldOf(object, shape, 0)
 	}
+	if f.Class.Packing != nil && !f.IsStatic() && (!b.f.method.IsInitializer || b.f.method.Class != f.Class || object != b.f.slots[0]) {
+		_, shape := b.Scalar(f.Class)
+		return b.FieldOf(object, shape, shape.Find(int64(f.Offset)))
+	}
 	return b.Emit(b.declared(n, f.Class, f.Descriptor), object, ssa.None)
 }
 
@@ -114,9 +118,6 @@ func (b *Builder) putField(object ssa.Value, f *class.Field, value ssa.Value) {
 func (b *Builder) needIdentity(v ssa.Value, reason optimized.Reason) {
 	if !b.MayBeValue(v) || !b.hasValues() {
 		return
-	}
-	if b.Registry.Boxes[ref.Integer].IsValue {
-		b.guard(b.Either(b.IsZero(v), b.AskAbout(ssa.IsObject, v, 0, 0)), reason)
 	}
 	b.guard(b.AskAbout(ssa.HasBits, v, int64(heap.ValueBit), 0).Not(), reason)
 }

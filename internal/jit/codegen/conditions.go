@@ -22,7 +22,11 @@ func (c *Generator) test(in instruction, op ssa.Op, yes, no Label) Cond {
 		c.TestRef(in.reg(0))
 		return c.NotObject().Not()
 	case op == ssa.HasBits:
-		c.loadHeader(in, no, no)
+		immediate := no
+		if in.Aux == int64(heap.ValueBit) && c.Heap.HasImmediates() {
+			immediate = lookUp
+		}
+		c.loadHeader(in, no, immediate)
 		c.TestImm(S32, R(scratch), int32(in.Aux))
 		return NotEqual
 	case op == ssa.IsSubtype:
@@ -200,13 +204,15 @@ func (c *Generator) loadHeader(in instruction, null, immediate Label) {
 
 func isSecondary(t *class.Class) bool { return t.Record.Depth >= class.DisplayDepth }
 
-// testImmediate returns what holds if r is an immediate of a box.
+// testImmediate returns what holds if r is an immediate of a class that has some.
 func (c *Generator) testImmediate(r Reg, box *class.Class) Cond {
 	tag, shift := uint32(c.Heap.SmallTag(box.Box)), uint8(c.Heap.TopByteShift())
 	switch {
 	case !c.Heap.Narrow:
 		c.OpImm(Cmp, S32, c.ImmediateClass(scratch, r), int32(box.Index))
 		return Equal
+	case box.Packing != nil:
+		tag = uint32(box.Packing.TopByte) << shift
 	case box.Box == ref.Integer:
 		tag = ref.NarrowIntegerTag
 		c.OpImm(Cmp, S32, R(r), int32(tag))
@@ -223,7 +229,7 @@ func (c *Generator) testImmediate(r Reg, box *class.Class) Cond {
 func (c *Generator) testType(in instruction, op ssa.Op, yes, no Label) Cond {
 	id := ssa.ClassID(in.Aux)
 	wanted, null, immediate := c.g.ClassAt(id), no, no
-	isBox := wanted.Box != ref.NoBox && c.g.HoldsImmediates(id)
+	isBox := wanted.HasImmediates()
 	if in.Op == ssa.Guard && !in.Has(ssa.Negated|ssa.Explicit) && !isBox {
 		null, immediate = trap, trap
 	}

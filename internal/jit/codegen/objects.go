@@ -1,6 +1,8 @@
 package codegen
 
 import (
+	"slices"
+
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/heap"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
@@ -93,12 +95,16 @@ func (c *Generator) unbox(in instruction) {
 	if c.bitsTo(r, in, 0); in.Has(ssa.OrNull) {
 		null = c.NewLabel()
 	}
-	if c.Unbox(r, c.g.ClassAt(in.Class).DeclaredField("value"), null); null != 0 {
+	if c.Unbox(r, fieldAt(c.g.ClassAt(in.Class), in.Aux), null); null != 0 {
 		c.Bind(null)
 	}
 	if in.Type.IsFloat() {
 		c.BitsToFloat(c.sizeOf(in.Type), XMM(in.out), r)
 	}
+}
+
+func fieldAt(t *class.Class, offset int64) *class.Field {
+	return &t.Fields[slices.IndexFunc(t.Fields, func(f class.Field) bool { return !f.IsStatic() && int64(f.Offset) == offset })]
 }
 
 // claim takes the memory from the result's register up to scratch out of the buffer, or has the
@@ -185,11 +191,34 @@ func (c *Generator) make(in instruction) {
 		c.box(in, shape.Class, done)
 		return
 	}
-	c.allocate(in, shape.Class, shape.Length)
-	for i, f := range shape.Fields {
-		c.initialize(At(in.out, int32(f.Offset)), f.Kind, in, ssa.MakeFields+i)
+	buffer := func() {
+		c.allocate(in, shape.Class, shape.Length)
+		for i, f := range shape.Fields {
+			c.initialize(At(in.out, int32(f.Offset)), f.Kind, in, ssa.MakeFields+i)
+		}
+		c.Encode(in.out)
 	}
-	c.Encode(in.out)
+	switch p := shape.Class.Packing; {
+	case p == nil || !shape.Anonymous:
+		buffer()
+	case p.Checked:
+		if c.bitsTo(in.out, in, ssa.MakeFields); p.Size == 4 {
+			c.MovSigned(S32, in.out, R(in.out))
+		}
+		c.Pack(in.out, p, c.Cold(func() {
+			buffer()
+			c.Jump(Always, done)
+		}))
+	default:
+		c.Zero(in.out)
+		for i, f := range shape.Fields {
+			c.bitsTo(scratch, in, ssa.MakeFields+i)
+			c.Mov(c.SizeOf(f.Kind), scratch, R(scratch))
+			c.Shift(Shl, S64, scratch, uint8(8*(f.Offset-p.Start)))
+			c.Op(Or, S64, in.out, R(scratch))
+		}
+		c.Pack(in.out, p, 0)
+	}
 }
 
 func (c *Generator) box(in instruction, t *class.Class, done Label) {

@@ -99,6 +99,8 @@ func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 	case ssa.Make:
 		if shape := c.g.ShapeOf(v); shape.Box && (!c.Heap.Narrow || !c.AlwaysImmediate(shape.Class.Box)) {
 			return regalloc.Rule{Changes: mask(RCX, RDX), Anywhere: all, Early: true}
+		} else if shape.Class.Packing != nil {
+			return regalloc.Rule{Changes: mask(RCX), Anywhere: all, Early: true}
 		}
 		return regalloc.Rule{Anywhere: all, Early: true}
 	}

@@ -118,8 +118,12 @@ func (a *Emitter) testRange(r Reg, box ref.Box) Cond {
 	return NotEqual
 }
 
-// Unbox turns the box in r into its value. For null the code goes to null, with r unchanged.
+// Unbox turns r, whose class has immediates, into one of its fields. For null the code goes to null, with r unchanged.
 func (a *Emitter) Unbox(r Reg, field *class.Field, null Label) {
+	if p := field.Class.Packing; p != nil {
+		a.LoadPacked(r, p, field.Offset, null, func(src Operand) { a.LoadValue(field.Kind, r, src) })
+		return
+	}
 	done := a.NewLabel()
 	a.TestRef(r)
 	a.ColdIf(NoSign, func() {

@@ -26,6 +26,12 @@ func (a *Emitter) JumpIfValue(r Reg, boxesAreValues bool, target Label) {
 	a.TestRef(r)
 	if boxesAreValues && a.Heap.HasImmediates() {
 		a.Jump(Sign, target)
+	} else if a.Heap.PacksValues {
+		a.ColdIf(Sign, func() {
+			a.TestImm(S32, a.ImmediateClass(Temp, r), int32(heap.ValueBit))
+			a.Jump(NotEqual, target)
+			a.Jump(Always, no)
+		})
 	}
 	a.Jump(a.NotObject(), no)
 	a.TestClassBits(r, heap.ValueBit)

@@ -22,8 +22,8 @@ func (g *Graph) ClassID(c *class.Class) ClassID {
 			return ClassID(i)
 		}
 	}
-	info := classInfo{Class: c}
-	if g.Heap.HasImmediates() && !c.IsArray() {
+	info := classInfo{Class: c, immediate: c.AdmitsPacked()}
+	if g.Heap.HasImmediates() && !c.IsArray() && !info.immediate {
 		info.immediate = slices.ContainsFunc(g.Registry.Boxes[ref.NoBox+1:], func(box *class.Class) bool { return box.IsSubtypeOf(c) })
 	}
 	g.classes = append(g.classes, info)
@@ -66,7 +66,7 @@ func (g *Graph) typeOfImmediate(bits int64) (ClassID, Flags) {
 	if !g.Heap.IsImmediate(ref.Ref(bits)) {
 		return 0, NotImmediate
 	}
-	return g.ClassID(g.Registry.Boxes[g.Heap.BoxOf(ref.Ref(bits))]), NonNull | Exact
+	return g.ClassID(g.Registry.ClassOf(ref.Ref(bits))), NonNull | Exact
 }
 
 // Shape lists the fields that a Make fills. The rest of the object is zero.

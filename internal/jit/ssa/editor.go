@@ -5,6 +5,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/heap"
 )
 
 // Editor adds nodes to the end of a block. It folds each, and drops it if a dominating node has the
@@ -194,7 +195,7 @@ func (e *Editor) Assume(b *Block, t Test) {
 			e.learn(b, subject, other.Class, other.Flags&typeFlags)
 		}
 	case IsObject, HasBits:
-		if !t.Negated {
+		if !t.Negated && (n.Op == IsObject || n.Aux != int64(heap.ValueBit)) {
 			e.learn(b, subject, 0, NonNull|NotImmediate)
 		}
 	case IsExact, IsInstance:

@@ -185,7 +185,7 @@ func (e *Editor) foldField(n *Node, object Value) Value {
 func (e *Editor) FieldOf(object Value, shape *Shape, i int) Value {
 	f := shape.Fields[i]
 	n := Node{Op: Load, Type: TypeOf(f.Kind), Kind: f.Kind, Aux: int64(f.Offset), Alias: ValueLeaves, Flags: Immutable | OrNull}
-	if shape.Box {
+	if shape.Box || shape.Class.Packing != nil && !e.isNew(object) {
 		n.Op, n.Class = Unbox, e.ClassID(shape.Class)
 		return e.Emit(n, object)
 	}

@@ -54,14 +54,14 @@ const (
 	IsExact    // the reference has exactly the class Aux
 	IsInstance // the reference is of the type Aux
 	IsObject   // the reference is neither null nor an immediate
-	HasBits    // the reference is an object whose header has any of the bits in Aux
+	HasBits    // the reference is not null, and its class index has any of the bits in Aux
 	IsSubtype  // of two class indexes; 0 is a subtype of all
 	Same       // acmp where there may be values
 
 	ClassOf    // the class index of a reference that is not null
 	Mirror     // the Class object of a class index, or null if there is none yet
 	FindMethod // what a class index selects for the method Aux, or else for a method index
-	Unbox      // the field at Aux of a box that may be an immediate
+	Unbox      // the field at Aux of a box or a value that may be an immediate
 	Address    // of an object until the next safepoint, and 0 for null
 
 	// Memory is named by a base, an index or None, Scale and the offset Aux. The base is a reference,

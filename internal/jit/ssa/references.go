@@ -4,6 +4,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
 
@@ -25,7 +26,7 @@ func (e *Editor) foldReference(v Value, n *Node, args []Value) Value {
 		}
 	case HasBits:
 		if facts := e.Facts(a); e.At(a).Op == Const {
-			return e.Bool(false)
+			return e.Bool(facts.Has(Exact) && int64(e.ClassAt(facts.Class).Index)&n.Aux != 0)
 		} else if facts.Has(Exact) && int64(e.ClassAt(facts.Class).Index)&n.Aux == 0 || n.Aux == int64(heap.ValueBit) && !e.MayBeValue(a) {
 			return e.Bool(false)
 		}
@@ -174,7 +175,14 @@ func (e *Editor) foldUnbox(v Value, n *Node, a Value) Value {
 		return field
 	}
 	if source := e.At(a); source.Op == Const && source.Class == n.Class {
-		return e.Const(n.Type, int64(e.Heap.Value(e.ClassAt(n.Class).Box, ref.Ref(source.Aux))))
+		bits := int64(e.ClassAt(n.Class).ImmediateBits(ref.Ref(source.Aux), mem.Offset(n.Aux)))
+		switch n.Type {
+		case Int:
+			return e.Narrowed(n.Kind, e.Int(int(int32(bits))))
+		case Float:
+			bits = int64(uint32(bits))
+		}
+		return e.Const(n.Type, bits)
 	}
 	return v
 }

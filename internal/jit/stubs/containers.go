@@ -12,6 +12,7 @@ import (
 	"github.com/tare-vm/tare/internal/jit/compiled"
 	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/layout"
+	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
 
@@ -19,7 +20,7 @@ import (
 const (
 	holderReg   = R10
 	indexReg    = RDX
-	bufferReg   = RSI // for a box, its value rather than an address
+	bufferReg   = RSI // or the bits of a box, or of a value with a Packing that is being written
 	valueReg    = RAX
 	sequenceReg = R9
 )
@@ -93,7 +94,9 @@ func (x *accessor) read() {
 		x.LoadValue(x.box.Kind, bufferReg, R(bufferReg))
 		x.Box(bufferReg, x.box, x.fail)
 	} else {
-		x.Encode(bufferReg)
+		if x.Encode(bufferReg); x.c.Class.Packing != nil {
+			x.PackNew(bufferReg, x.c.Class)
+		}
 	}
 	x.Mov(S64, RCX, R(bufferReg))
 }
@@ -106,12 +109,16 @@ func (x *accessor) write() {
 	if x.box != nil {
 		x.Mov(S64, bufferReg, R(RCX))
 		x.Unbox(bufferReg, x.box, 0)
+	} else if p := x.c.Class.Packing; p != nil {
+		x.Mov(S64, bufferReg, R(RCX))
+		x.LoadPacked(bufferReg, p, p.Start, 0, func(src Operand) { x.Mov(Size(p.Size), bufferReg, src) })
 	} else {
 		x.Lea(S64, bufferReg, x.Field(RCX, 0))
 	}
 	if excluded := x.c.Value.Excludes; excluded != nil {
 		x.MovImm(RCX, int64(*excluded))
-		x.Op(Cmp, S64, RCX, x.leaf(int32(x.c.Value.Leaves[0].Offset)))
+		x.getLeaf(x.c.Value.Leaves[0].Offset, S64)
+		x.Op(Cmp, S64, RCX, R(valueReg))
 		x.Jump(Equal, x.fail)
 	}
 	x.program(x.c.Write)
@@ -124,11 +131,17 @@ func (x *accessor) write() {
 	}
 }
 
-func (x *accessor) leaf(offset int32) Operand {
-	if x.box != nil {
-		return R(bufferReg)
+func (x *accessor) getLeaf(offset mem.Offset, size Size) {
+	switch p := x.c.Class.Packing; {
+	case p != nil:
+		x.Mov(S64, valueReg, R(bufferReg))
+		x.Shift(Shr, S64, valueReg, uint8(8*(offset-p.Start)))
+		x.Mov(size, valueReg, R(valueReg))
+	case x.box != nil:
+		x.Mov(size, valueReg, R(bufferReg))
+	default:
+		x.Mov(size, valueReg, At(bufferReg, int32(offset)))
 	}
-	return At(bufferReg, offset)
 }
 
 // place returns the memory of a cell. It may change RCX and AddressTemp.
@@ -170,12 +183,12 @@ func (x *accessor) op(op container.Op) {
 			x.Allocate(bufferReg, x.c.Class.Index, x.c.Class.Record.Size, x.fail)
 		}
 	case container.GetLeaf:
-		x.Mov(size, valueReg, x.leaf(int32(op.Offset)))
+		x.getLeaf(op.Offset, size)
 	case container.PutLeaf:
 		if x.box != nil {
 			x.Mov(S64, bufferReg, R(valueReg))
 		} else {
-			x.Store(size, x.leaf(int32(op.Offset)), valueReg)
+			x.Store(size, At(bufferReg, int32(op.Offset)), valueReg)
 		}
 	case container.LoadCell:
 		x.Mov(size, valueReg, x.place(op.Place))

@@ -90,7 +90,7 @@ func objectMethods() java.Methods {
 			if c := e.ClassOf(a.Object(0)); !c.Cloneable {
 				e.Throw("java/lang/CloneNotSupportedException", c.String())
 			}
-			return e.Clone(a.Object(0)).Value()
+			return e.Clone(e.Materialize(a.Object(0))).Value()
 		},
 	}
 }
