@@ -44,6 +44,7 @@ type Engine struct {
 	gate        crossing.Gate
 	enter       mem.Addr
 	stubNames   []stubs.Name
+	snapshots   sync.Pool // of *optimized.Snapshot
 	accessors   accessors
 	rebuildings rebuildings
 

@@ -2,6 +2,7 @@ package jit
 
 import (
 	"fmt"
+	"sync"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/heap"
@@ -41,7 +42,7 @@ func (x *Engine) serve(e *java.Env, code *compiled.Code) interp.Step {
 	if s.Reason == optimized.Stress {
 		x.stress(e)
 	}
-	if !s.perform() || s.isInvalid() {
+	if !s.perform(&x.snapshots) || s.isInvalid() {
 		return x.deoptimize(s)
 	}
 	e.SP = sp - thread.SlotSize
@@ -50,7 +51,7 @@ func (x *Engine) serve(e *java.Env, code *compiled.Code) interp.Step {
 }
 
 // perform does the action of a site. If it reports false, the interpreter is to do it, or to throw Exception.
-func (s suspended) perform() bool {
+func (s suspended) perform(snapshots *sync.Pool) bool {
 	operand := s.register(optimized.Operand)
 	object, high := ref.Ref(*operand), uint32(*operand>>32)
 	low := func() *class.Class { return s.Classes.ClassAt(heap.ClassIndex(*operand)) }
@@ -60,7 +61,8 @@ func (s suspended) perform() bool {
 	case optimized.Allocate:
 		return s.attempt(func() { *operand = uint64(s.allocate(low(), int(high))) })
 	case optimized.MultiArray:
-		lengths := s.dimensions()
+		var usual [4]int32
+		lengths := s.dimensions(usual[:0], snapshots)
 		return s.attempt(func() { *operand = uint64(s.NewMultiArray(low(), lengths).Ref()) })
 	case optimized.ReadElement:
 		return s.attempt(func() { *operand = s.GetElement(s.NewHandle(object), int(*s.register(amd64.RDX))).Bits() })
@@ -105,14 +107,18 @@ func (s suspended) allocate(c *class.Class, length int) mem.Addr {
 	return address
 }
 
-// dimensions returns the operands of multianewarray.
-func (s suspended) dimensions() []int32 {
-	var snapshot optimized.Snapshot
+// dimensions appends the operands of multianewarray to lengths.
+func (s suspended) dimensions(lengths []int32, snapshots *sync.Pool) []int32 {
+	snapshot, _ := snapshots.Get().(*optimized.Snapshot)
+	if snapshot == nil {
+		snapshot = new(optimized.Snapshot)
+	}
+	defer snapshots.Put(snapshot)
 	snapshot.Read(s.Place)
 	f := snapshot.Frames[0]
-	lengths := make([]int32, s.Classes.MethodAt(f.Method).Body().Bytes[f.BCI+3])
-	for i, l := range f.Values[len(f.Values)-len(lengths):] {
-		lengths[i] = int32(s.read(l).Bits())
+	count := int(s.Classes.MethodAt(f.Method).Body().Bytes[f.BCI+3])
+	for _, l := range f.Values[len(f.Values)-count:] {
+		lengths = append(lengths, int32(s.read(l).Bits()))
 	}
 	return lengths
 }
