@@ -28,12 +28,14 @@ func tiers() []javatest.Mode {
 	return []javatest.Mode{
 		{Name: "baseline", Flags: []string{"-XX:TieredStopAtLevel=1"}},
 		{Name: "default"},
+		{Name: "optimized", Flags: []string{"-Xbatch", "-XX:Tier4InvocationThreshold=400"}},
+		{Name: "deopt", Flags: []string{"-XX:+StressDeoptimization"}},
 	}
 }
 
-// TestRandomPrograms has a subtest <seed>/<tier>. The seed also chooses the reference mode, and
+// TestRandomJava has a subtest <seed>/<tier>. The seed also chooses the reference mode, and
 // whether the program's records are value classes.
-func TestRandomPrograms(t *testing.T) {
+func TestRandomJava(t *testing.T) {
 	j := javatest.JDKs(t)[0]
 	for seed := *firstSeed; seed < *firstSeed+*seedCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {

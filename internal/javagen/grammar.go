@@ -111,6 +111,7 @@ var receivers = list(`BASE  <late> ? (Object) new Late() : BASE  n % 3 == 0 ? (O
 var effects = list(`
 	if (<rare>) escaped = <N>;  if (<late>) <N>.any = <O>;  if (<rare>) root.next = <N>;  <N>.bump(<I>);  <FN>.applyAsInt(<I>);
 	System.arraycopy(<IA>, <I> & 3, <IA>, <I> & 7, 9 + 5 * <slip>);  System.arraycopy(<PA>, 1, <PA>, <I> & 3, 6);  Arrays.fill(<IA>, 2, 9, <I>);
+	Arrays.fill(<OA>, 1, 4, <O>);  Arrays.fill(<PA>, 1, 4, <P>);  "text".getChars(0, 4, sca, <I> & 3);
 	{ Object it = <O>; if (it instanceof Node) ((Node) it).i += <I>; }  { Object it = <O>; if (it instanceof Integer) si += (Integer) it; }
 	{ Object it = <O>; if (it instanceof Pair) sp = (Pair) it; }
 	if (n % 2048 == 2047 && si != n) { si = n; escaped = new int[9000]; }`)

@@ -186,8 +186,8 @@ func (x *Engine) replace(m *class.Method, old *compiled.Code, why string) bool {
 		x.retire(old)
 	}
 	if profile := code.Profile(); profile != nil {
-		if profile.SetBaseline(code); old == nil && x.optimizing.stress {
-			hasten(m, profile)
+		if profile.SetBaseline(code); old == nil {
+			x.optimizing.hasten(m, profile)
 		}
 	}
 	if !x.isOptimized(m) {

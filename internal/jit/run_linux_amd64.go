@@ -83,7 +83,7 @@ func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
 	}
 	exit, found := code.ExitAt(e.PC, &room)
 	if !found && code.Method != 0 {
-		if m := x.vm.Classes.MethodAt(code.Method); routines.Has(&x.emitter, m) {
+		if m := x.vm.Classes.MethodAt(code.Method); routines.Has(x.emitter.Features(), m) {
 			return declineAfterFault(e, m)
 		}
 	}

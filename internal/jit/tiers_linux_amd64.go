@@ -36,7 +36,11 @@ const (
 // because the compiler's goroutine touches it only within Peek.
 type optimizing struct {
 	enabled, stress bool
-	methods         map[*class.Method]*hotMethod
+	// batch says that the thread that finds a method hot compiles it, so that runs repeat.
+	batch bool
+	// hotCount is how many calls or turns make a method hot.
+	hotCount compiled.Counter
+	methods  map[*class.Method]*hotMethod
 	// versions holds all optimized code that has not been freed.
 	versions map[*compiled.Code]*version
 	queue    []*task
@@ -103,31 +107,34 @@ func (x *Engine) startOptimizing() {
 		return
 	}
 	o.methods, o.versions, o.derived = map[*class.Method]*hotMethod{}, map[*compiled.Code]*version{}, map[derivation]derivedRoot{}
+	o.batch, o.hotCount = o.stress || !x.vm.Options.BackgroundCompilation, compiled.Counter(min(max(x.vm.Options.OptimizeAfter, 1), compiled.HotCount))
 	x.vm.Classes.OnBroken = func(h class.Host) { h.(*java.Env).StopTheWorld(x.keepPromises) }
 	if o.stress {
-		o.countdown = x.vm.Classes.Arena.Alloc(4, mem.WordAlignment)
+		o.hotCount, o.countdown = stressCount, x.vm.Classes.Arena.Alloc(4, mem.WordAlignment)
 	}
 }
 
 func (x *Engine) rewind(counter *compiled.Counter) {
-	if *counter = -recount; x.optimizing.stress {
-		*counter = -stressCount
-	}
+	*counter = -min(recount, x.optimizing.hotCount)
 }
 
-// hasten makes a new profile hot soon.
-func hasten(m *class.Method, p *compiled.Profile) {
-	p.Calls = -stressCount
+// hasten makes a new profile hot sooner, if the flags ask for that.
+func (o *optimizing) hasten(m *class.Method, p *compiled.Profile) {
+	if !o.enabled || o.hotCount == compiled.HotCount {
+		return
+	}
+	p.Calls = -o.hotCount
 	for i, b := range m.Flow().Blocks() {
 		if b.Loop {
-			*p.Block(i) = -stressCount
+			*p.Block(i) = -o.hotCount
 		}
 	}
 }
 
 // canOptimize reports whether the last tier takes a method at an entry. The engine is locked.
 func (x *Engine) canOptimize(m *class.Method, loop int) bool {
-	if o := &x.optimizing; o.enabled && !builder.NeedsOwnFrame(m) && !routines.Has(&x.emitter, m) {
+	// A routine stays the entry of its method, but the loops of the calls that it declines may be long.
+	if o := &x.optimizing; o.enabled && !builder.NeedsOwnFrame(m) && (loop != ssa.NoLoop || !routines.Has(x.emitter.Features(), m)) {
 		return o.hot(m).failed < maxVersions && !slices.Contains(o.hot(m).refused, loop)
 	}
 	return false
@@ -231,13 +238,13 @@ func (x *Engine) enqueue(m *class.Method, loop int, locals func() []*class.Class
 	o.queue = append(o.queue, t)
 }
 
-// startWork sees to it that the queue is worked off: under stress by the caller, so that runs repeat.
+// startWork sees to it that the queue is worked off: in a batch, by the caller.
 func (x *Engine) startWork() {
 	o := &x.optimizing
 	x.mu.Lock()
 	idle := !o.working && len(o.queue) > 0
 	o.working = o.working || idle
-	if x.mu.Unlock(); idle && o.stress {
+	if x.mu.Unlock(); idle && o.batch {
 		x.work()
 	} else if idle {
 		o.worker.Go(x.work)

@@ -22,7 +22,7 @@ import (
 type compilerView struct{ *Engine }
 
 func (x compilerView) Peek(f func()) {
-	if x.optimizing.stress { // the compiler runs on a Java thread, which holds up any pause as it is
+	if x.optimizing.batch { // the compiler runs on a Java thread, which holds up any pause as it is
 		f()
 	} else {
 		x.vm.World.WhileRunning(f)
@@ -61,7 +61,7 @@ func (x compilerView) Derive(owner *class.Class, parent mem.Addr, offset int64, 
 
 func (x compilerView) History(m *class.Method) (history builder.History) {
 	x.locked(func() {
-		history.Routine = routines.Has(&x.emitter, m)
+		history.Routine = routines.Has(x.emitter.Features(), m)
 		if code := x.codeOf(m); code != nil {
 			history.Profile = code.Profile()
 		}

@@ -21,6 +21,7 @@ func (p *parser) flags() []flag {
 		{"-Xmixed", set(&p.Execution, Mixed)},
 		{"-Xint", set(&p.Execution, InterpretOnly)},
 		{"-Xcomp", set(&p.Execution, CompileFirst)},
+		{"-Xbatch", set(&p.BackgroundCompilation, false)},
 		{"-Xrs", set(&p.ReduceSignalUsage, true)},
 		{"--enable-preview", set(&p.EnablePreview, true)},
 		{"--finalization=enabled", set(&p.DisableFinalization, false)},
@@ -66,7 +67,7 @@ func (p *parser) flags() []flag {
 
 		{"-Xmn*", p.sized(new(uint64), 0, math.MaxInt64, "initial young generation size")},
 		{"-Xshare:auto", ignore}, {"-Xshare:on", ignore}, {"-Xshare:off", ignore},
-		{"-Xbatch", ignore}, {"-Xnoclassgc", ignore}, {"-Xcheck:jni", ignore},
+		{"-Xnoclassgc", ignore}, {"-Xcheck:jni", ignore},
 		{"-Xdebug", ignore}, {"-Xnoagent", ignore}, {"-Xmaxf*", ignore}, {"-Xminf*", ignore},
 		{"-verbose:jni", ignore}, {"-verbose:module", ignore}, {"--illegal-access=*", ignore},
 
@@ -108,6 +109,8 @@ func (p *parser) settings() []setting {
 		{"ContainerKey", number, p.containerKey},
 
 		integer("TieredStopAtLevel", &p.StopAtLevel, 0, 4),
+		integer("Tier4InvocationThreshold", &p.OptimizeAfter, 0, math.MaxInt32),
+		toggle("BackgroundCompilation", &p.BackgroundCompilation),
 		integer("UseSSE", &p.UseSSE, 0, 4),
 		integer("UseAVX", &p.UseAVX, 0, 3),
 		toggle("PrintCompilation", &p.PrintCompilation),

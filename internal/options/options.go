@@ -27,6 +27,9 @@ type Options struct {
 
 	Execution   Execution
 	StopAtLevel int // the highest tier, in HotSpot's numbers: 0 interprets, 1 to 3 is the baseline compiler, 4 is all
+	// OptimizeAfter is how many calls, or turns of a loop, bring a method to the optimizing compiler.
+	OptimizeAfter         int
+	BackgroundCompilation bool
 	// UseSSE and UseAVX are the highest versions of each that generated code may use, if the processor has them.
 	UseSSE, UseAVX int
 

@@ -31,7 +31,8 @@ type parser struct {
 func newParser(warnings io.Writer) *parser {
 	return &parser{
 		Options: Options{
-			FieldFlattening: true, ArrayFlattening: true, CompressedOops: true, Fixnums: true, Headerless: true, Alignment: 8, StopAtLevel: 4, UseSSE: 4, UseAVX: 3, ContainerSupport: true,
+			FieldFlattening: true, ArrayFlattening: true, CompressedOops: true, Fixnums: true, Headerless: true, Alignment: 8, StopAtLevel: 4, OptimizeAfter: 10_000, BackgroundCompilation: true,
+			UseSSE: 4, UseAVX: 3, ContainerSupport: true,
 			ShowCodeDetailsInExceptionMessages: true, MaxStackTraceDepth: 1024,
 		},
 		maxRAMPercent: -1, minRAMPercent: 50,

@@ -31,7 +31,7 @@ const (
 func (c *Compiler) straightCost(m *class.Method, budget, depth int) int {
 	body := m.Prepared()
 	if m.Kind != class.MethodBytecode || body == nil || len(body.Bytes) > budget || len(body.Handlers) > 0 ||
-		m.IsSynchronized() || depth == maxInlineDepth || routines.Has(c.Emitter, m) {
+		m.IsSynchronized() || depth == maxInlineDepth || routines.Has(c.Features(), m) {
 		return -1
 	}
 	code := body.Bytes

@@ -6,6 +6,7 @@ import (
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/jit/compiled"
 	"github.com/tare-vm/tare/internal/jit/optimized"
+	"github.com/tare-vm/tare/internal/jit/routines"
 	"github.com/tare-vm/tare/internal/jit/ssa"
 )
 
@@ -88,7 +89,7 @@ func (b *Builder) callOut(m *class.Method, target ssa.Value, args []ssa.Value) {
 	f := b.f
 	n := ssa.Node{Op: ssa.Call, Origin: b.origin(), Reason: optimized.Handler, State: b.stateOf(f, f.top, optimized.Calling, m.Result)}
 	if target == ssa.None {
-		n.Aux = int64(b.MethodID(m))
+		n.Aux, n.Flags = int64(b.MethodID(m)), b.writesOf(m)
 	}
 	concerns, expected := b.handling()
 	if concerns {
@@ -108,6 +109,17 @@ func (b *Builder) callOut(m *class.Method, target ssa.Value, args []ssa.Value) {
 		value = b.Emit(b.declared(ssa.Node{Op: ssa.Result}, m.Class, descriptor))
 	}
 	b.finish(value)
+}
+
+// writesOf returns the flag that limits what a call of exactly m changes, if there is one.
+func (b *Builder) writesOf(m *class.Method) ssa.Flags {
+	switch isRoutine := routines.Has(b.features, m); {
+	case isRoutine && routines.OnlyReads(m):
+		return ssa.WritesNothing
+	case isRoutine, m.Name == "arraycopy" && m.Class.Name == "java/lang/System":
+		return ssa.WritesElements
+	}
+	return 0
 }
 
 // dispatch ends the path with a virtual or an interface call. The receiver is of the type owner.

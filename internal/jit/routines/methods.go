@@ -3,7 +3,6 @@ package routines
 import (
 	"github.com/tare-vm/tare/internal/class"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
-	"github.com/tare-vm/tare/internal/jit/masm"
 )
 
 type emitter = func(*routine)
@@ -13,7 +12,7 @@ func with[T any](emit func(*routine, T), parameter T) emitter {
 }
 
 // lookUp returns what emits the routine of m, or nil. Each release of the JDK has only some of these methods.
-func lookUp(a *masm.Emitter, m *class.Method) emitter {
+func lookUp(features Features, m *class.Method) emitter {
 	if !m.IsStatic() || !m.Class.Loader.IsBoot() {
 		return nil
 	}
@@ -33,11 +32,11 @@ func lookUp(a *masm.Emitter, m *class.Method) emitter {
 	case "java/util/zip/Adler32":
 		return ofChecksum(m, (*routine).adler32)
 	case "java/util/zip/CRC32C":
-		if a.Features().Has(SSE42) { // otherwise its own tables do as well
+		if features.Has(SSE42) { // otherwise its own tables do as well
 			return ofChecksum(m, (*routine).crc32C)
 		}
 	case "java/lang/Math":
-		if m.Name == "fma" && a.Features().Has(FMA) {
+		if m.Name == "fma" && features.Has(FMA) {
 			return (*routine).fusedMultiplyAdd
 		}
 	}

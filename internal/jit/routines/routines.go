@@ -11,6 +11,8 @@
 package routines
 
 import (
+	"strings"
+
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/heap"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
@@ -22,13 +24,24 @@ import (
 // maxBytes limits the input of a routine to what takes about a millisecond.
 const maxBytes = 8 * mem.MiB
 
-// Has reports whether m has a routine. A compiler should call such a method, and not inline it.
-func Has(a *masm.Emitter, m *class.Method) bool { return lookUp(a, m) != nil }
+// Has reports whether m has a routine. A compiler should call such a method, and not inline it. Of the
+// objects that exist, such a call changes only the elements of arrays, even if the routine declines.
+func Has(features Features, m *class.Method) bool { return lookUp(features, m) != nil }
+
+// OnlyReads reports whether a method that has a routine changes no array either.
+func OnlyReads(m *class.Method) bool {
+	switch m.Name {
+	case "equals", "compareTo", "mismatch", "vectorizedMismatch", "hashCode", "vectorizedHashCode", "indexOf", "indexOfChar", "indexOfLatin1",
+		"countPositives", "hasNegatives", "fma":
+		return true
+	}
+	return strings.HasPrefix(m.Class.Name, "java/util/zip/")
+}
 
 // Emit emits the routine of m, if it has one, and reports that. The calls that it declines go on at
 // the next instruction, with every free register changed.
 func Emit(a *masm.Emitter, m *class.Method) bool {
-	emit := lookUp(a, m)
+	emit := lookUp(a.Features(), m)
 	if emit == nil {
 		return false
 	}

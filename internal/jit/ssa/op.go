@@ -230,6 +230,9 @@ const (
 	ArgNotImmediate
 	// Stable marks a constant array whose elements are constant once they are not zero.
 	Stable
+	// WritesElements says that a Call changes nothing but elements of arrays, and WritesNothing not even those.
+	WritesElements
+	WritesNothing
 
 	isTrue
 	isFalse
