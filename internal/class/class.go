@@ -53,6 +53,9 @@ type Class struct {
 	Value *container.Value
 	// Packing is set on a value class that has immediates, other than a box.
 	Packing *Packing
+	// HasNames says that a reference of this type may be a name, and NameByte starts those of exactly this class.
+	HasNames bool
+	NameByte uint8
 	// Elements is set on an array class that is flat or null-restricted.
 	Elements *Container
 	// Containers lists the instance fields, inherited ones first, that are flat or null-restricted.

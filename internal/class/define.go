@@ -294,6 +294,7 @@ func (c *Class) build(group heap.Group) error {
 	if c.IsValue && !c.Flags.Has(classfile.Abstract) {
 		c.describeValue()
 	}
+	c.chooseNames()
 	c.Record.Group = group
 	if c.Super != nil {
 		c.Record.GroupField, c.Finalizable = c.Super.Record.GroupField, c.Super.Finalizable

@@ -41,25 +41,20 @@ func (c *Class) choosePacking() {
 	if c.leak() != "" { // the buffer is reused, so nothing may have seen it
 		return
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for _, top := range r.Heap.SpareTopBytes() {
-		if r.Immediates[top] == 0 {
-			p.TopByte, r.Immediates[top], c.Packing = top, c.Index, p
-			return
-		}
+	if p.TopByte = c.takeTopByte(); p.TopByte != 0 {
+		c.Packing = p
 	}
 }
 
-// HasImmediates reports whether some instances of exactly c are immediates.
+// HasImmediates reports whether some instances of exactly c are immediates that hold their own fields.
 func (c *Class) HasImmediates() bool {
 	return c.Packing != nil || c.Box != ref.NoBox && !c.IsPrimitive() && c.registry.Heap.HasImmediates()
 }
 
-// AdmitsPacked reports whether an immediate of a value class, loaded or not, can be of type c.
+// AdmitsPacked reports whether an immediate other than a box, of a class that is loaded or not, can be of type c.
 func (c *Class) AdmitsPacked() bool {
 	open := !c.IsArray() && (c.Super == nil || c.Flags.Has(classfile.Interface|classfile.Abstract))
-	return c.Packing != nil || open && c.registry.Values.Immediates
+	return c.Packing != nil || c.HasNames || open && (c.registry.Values.Immediates || c.registry.Names != NameConfig{})
 }
 
 // ImmediateOf returns the immediate for the value in a buffer of class c, if there is one.

@@ -18,6 +18,7 @@ type Config struct {
 	Heap      *heap.Heap
 	Collector *gc.Collector
 	Values    ValueConfig
+	Names     NameConfig
 	// FindBoot returns the bytes of a boot class, or nil. See classpath.Boot.Find.
 	FindBoot func(name, module string) (data []byte, source string, err error)
 	// Release is the JDK's feature release.

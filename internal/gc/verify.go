@@ -99,7 +99,7 @@ func (v *verifier) check(r ref.Ref) {
 	case h.Narrow && r>>32 != 0:
 		v.reject(r, "is not a zero-extended narrow reference")
 	case h.IsImmediate(r):
-		if h.BoxOf(r) == ref.NoBox && !h.PacksValues {
+		if h.BoxOf(r) == ref.NoBox && !h.PacksValues && h.Bodies == 0 {
 			v.reject(r, "is an immediate of no class")
 		}
 	default:

@@ -37,6 +37,8 @@ type Heap struct {
 	PageBase, ShadowBase mem.Addr
 	// PacksValues says that the top bytes which no box uses may stand for value classes.
 	PacksValues bool
+	// Bodies is where the root slots of names start, or 0 if there are none.
+	Bodies mem.Addr
 	// Tables is zeroed room for the collector's side tables.
 	Tables mem.Range
 

@@ -19,8 +19,10 @@ func (e *Env) InstanceOf(object Handle, c *class.Class) bool {
 }
 
 // Address returns where an object is until the next safepoint, or throws NullPointerException.
-// The object must not be an immediate.
-func (e *Env) Address(object Handle) mem.Addr { return e.Heap.Decode(e.NotNull(object).Ref()) }
+// Of the immediates it takes only names.
+func (e *Env) Address(object Handle) mem.Addr {
+	return e.Heap.Decode(e.Heap.Body(e.NotNull(object).Ref()))
+}
 
 // Load reads a value of a kind from a field or an element.
 func (e *Env) Load(at mem.Addr, kind classfile.Kind) Value {
@@ -47,7 +49,7 @@ func (e *Env) GetField(object Handle, f *class.Field) Value {
 		return e.Load(f.Static, f.Kind)
 	case f.IsFlat():
 		return e.Read(Variable{Holder: object, Container: f.Container}).Value()
-	case e.Heap.IsImmediate(object.Ref()):
+	case e.Heap.IsImmediate(object.Ref()) && !f.Class.HasNames:
 		e.scratch[0] = f.Class.ImmediateBits(object.Ref(), f.Offset)
 		return e.Load(mem.AddrOf(&e.scratch), f.Kind)
 	}

@@ -57,6 +57,7 @@ type Runtime struct {
 	victims      victimTable
 	stripes      [64]sync.Mutex // see access.exclusively
 	interned     internTable
+	names        atomic.Int32 // how many have been given
 	threads      threadTable
 	initializing initTable
 	loaderMu     sync.Mutex

@@ -70,7 +70,7 @@ func (t text) units() []uint16 {
 
 // textIn views a String until the next safepoint.
 func (r *Runtime) textIn(s ref.Ref) text {
-	object := r.Heap.Decode(s)
+	object := r.Heap.Decode(r.Heap.Body(s))
 	value := r.Heap.Decode(r.Heap.Load(object.Plus(r.Known.StringValue)))
 	return text{mem.Slice[byte](value.Plus(heap.ElementsOffset), int(heap.LengthAt(value))), *mem.At[bool](object.Plus(r.Known.StringCoder))}
 }

@@ -121,9 +121,9 @@ func unpack(c *class.Class, immediate ref.Ref, buffer mem.Addr) {
 	}
 }
 
-// Materialize returns an immediate as an object in the heap, and any other reference as it is.
+// Materialize returns an immediate that holds its fields as an object in the heap, and any other reference as it is.
 func (e *Env) Materialize(object Handle) Handle {
-	if !e.Heap.IsImmediate(object.Ref()) {
+	if !e.Heap.IsImmediate(object.Ref()) || e.ClassOf(object).HasNames {
 		return object
 	}
 	buffer := e.Allocate(e.ClassOf(object))

@@ -35,6 +35,7 @@ func ReferenceModes() []Mode {
 		{"wide", []string{"-XX:-UseCompressedOops"}},
 		{"nofixnums", []string{"-XX:-UseFixnums"}},
 		{"headers", []string{"-XX:-UseHeaderlessObjects"}},
+		{"immediates", []string{"-XX:+UseValueImmediates", "-XX:+UseEnumImmediates", "-XX:+UseStringImmediates"}},
 	}
 }
 

@@ -102,6 +102,8 @@ func (p *parser) settings() []setting {
 		classList("ValueClasses", &p.ValueClasses),
 		classList("LooseValueClasses", &p.LooseValueClasses),
 		toggle("UseValueImmediates", &p.ValueImmediates),
+		toggle("UseEnumImmediates", &p.EnumImmediates),
+		toggle("UseStringImmediates", &p.StringImmediates),
 		toggle("UseFieldFlattening", &p.FieldFlattening),
 		toggle("UseArrayFlattening", &p.ArrayFlattening),
 		toggle("PrintFieldLayout", &p.PrintFieldLayout),

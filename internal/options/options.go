@@ -53,8 +53,9 @@ type Options struct {
 
 	Verify Verify
 
-	LockedAtBirth          bool
-	DiagnoseValueBasedSync int // 1 fails and 2 logs
+	LockedAtBirth                    bool
+	EnumImmediates, StringImmediates bool
+	DiagnoseValueBasedSync           int // 1 fails and 2 logs
 
 	// ValueClasses and LooseValueClasses hold binary names, and packages followed by .*.
 	ValueClasses, LooseValueClasses                                     []string

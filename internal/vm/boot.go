@@ -94,6 +94,7 @@ func initialize(e *java.Env, classes ...string) {
 // startCore prepares what the library takes for granted before its first phase.
 func startCore(e *java.Env) {
 	const constants, group = "jdk/internal/misc/UnsafeConstants", "java/lang/ThreadGroup"
+	e.NameStrings()
 	initialize(e, "java/lang/String", systemClass, "java/lang/Class")
 	e.SetStatic(constants, "ADDRESS_SIZE0", java.Int(8))
 	e.SetStatic(constants, "PAGE_SIZE", java.Int(os.Getpagesize()))

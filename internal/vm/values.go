@@ -16,6 +16,7 @@ import (
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/classpath"
 	"github.com/tare-vm/tare/internal/container"
+	"github.com/tare-vm/tare/internal/heap"
 )
 
 // withBuiltIns puts Tare's own classes behind the boot path.
@@ -112,4 +113,13 @@ func (p *peeker) find(name, path string) []byte {
 	}
 	data, _, _ := p.paths[path].Find(name, "") // the loader reports a damaged file when it gets there
 	return data
+}
+
+func (v *VM) nameConfig() (names class.NameConfig) {
+	r := v.runtime
+	if o := r.Options; r.Heap.HasImmediates() && (o.EnumImmediates || o.StringImmediates) {
+		r.Heap.Bodies = r.Collector.NewRoots(0, heap.MaxNames)
+		names = class.NameConfig{Enums: o.EnumImmediates, Strings: o.StringImmediates}
+	}
+	return names
 }

@@ -61,7 +61,7 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 	}
 	r.World = thread.NewWorld(r.Heap, r.Collector)
 	r.Classes = class.NewRegistry(class.Config{
-		Heap: r.Heap, Collector: r.Collector, Values: v.valueConfig(),
+		Heap: r.Heap, Collector: r.Collector, Values: v.valueConfig(), Names: v.nameConfig(),
 		FindBoot: withBuiltIns(classpath.NewBoot(r.Image, o.BootAppend, o.Patches)),
 		Release:  j.Release, Preview: o.EnablePreview, WatchValueBased: o.LockedAtBirth || o.DiagnoseValueBasedSync != 0,
 		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,

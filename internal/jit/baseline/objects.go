@@ -171,7 +171,7 @@ func (c *Compiler) getField(f *class.Field) {
 		c.replace(1, f.Kind, r)
 		return
 	}
-	object := c.load(i, classfile.Reference)
+	object := c.holder(i, f)
 	dst := c.destination(i, f.Kind, object)
 	c.fetch(1, f.Kind, dst, c.field(i, object, f.Offset))
 }
@@ -181,9 +181,19 @@ func (c *Compiler) putField(f *class.Field) {
 	i := c.top(slots)
 	c.admit(f.Container)
 	v := c.valueFor(f.Kind)
-	object := c.load(i, classfile.Reference)
+	object := c.holder(i, f)
 	c.storeInto(i, c.field(i, object, f.Offset), f.Kind, v)
 	c.stored(slots, f.Flags.Has(classfile.Volatile))
+}
+
+// holder loads the object that has field f of the reference at slot i.
+func (c *Compiler) holder(i int, f *class.Field) Reg {
+	if !f.Class.HasNames {
+		return c.load(i, classfile.Reference)
+	}
+	r := c.own(i, classfile.Reference)
+	c.Body(r)
+	return r
 }
 
 // storeInto writes to a place in the object at slot i. A constant is never the address of an object.
@@ -278,7 +288,7 @@ func (c *Compiler) newInstance() {
 	switch k := c.resolvedClass(c.index()); {
 	case k == nil:
 		c.leave(compiled.Unlinked)
-	case k.Flags.Has(classfile.Abstract|classfile.Interface) || k.Finalizable:
+	case k.Flags.Has(classfile.Abstract|classfile.Interface) || k.Finalizable || k.NamesNew():
 		c.leave(compiled.Rare)
 	case c.ready(k):
 		r := c.alloc()

@@ -8,6 +8,7 @@ import (
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
+	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
 
@@ -34,6 +35,7 @@ func (b *Builder) accessField(op bytecode.Op) {
 	} else {
 		object = b.pop()
 		b.nonNull(object)
+		object = b.body(object, f)
 	}
 	switch {
 	case b.isDead():
@@ -42,6 +44,18 @@ func (b *Builder) accessField(op bytecode.Op) {
 	default:
 		b.push(b.getField(object, f))
 	}
+}
+
+// body returns the object that has field f of a reference that is not null.
+func (b *Builder) body(object ssa.Value, f *class.Field) ssa.Value {
+	if b.isDead() || !f.Class.HasNames || b.Facts(object).Has(ssa.NotImmediate) {
+		return object
+	}
+	if name, constant := b.Constant(object); constant {
+		slot := b.Heap.BodySlot(ref.Ref(name))
+		return b.rootConstant(f.Class, mem.AddrOf(slot))
+	}
+	return b.Emit(b.Typed(ssa.Node{Op: ssa.Body, Flags: ssa.NonNull | ssa.NotImmediate}, f.Class), object)
 }
 
 // access describes a load or a store of a field.
@@ -132,7 +146,7 @@ func (b *Builder) newInstance() {
 	switch c := b.f.method.Class.ResolvedClass(b.poolIndex()); {
 	case c == nil:
 		b.unlinked()
-	case c.Flags.Has(classfile.Abstract|classfile.Interface) || c.Finalizable:
+	case c.Flags.Has(classfile.Abstract|classfile.Interface) || c.Finalizable || c.NamesNew():
 		b.deoptimize(optimized.Check)
 	case b.ready(c):
 		b.push(b.Emit(b.allocation(ssa.New, c)))

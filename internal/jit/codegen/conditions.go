@@ -236,7 +236,7 @@ func (c *Generator) testType(in instruction, op ssa.Op, yes, no Label) Cond {
 	if in.Has(ssa.OrNull) {
 		null = yes
 	}
-	if !isBox && op == ssa.IsInstance && c.g.HoldsImmediates(id) {
+	if !isBox && (op == ssa.IsInstance || wanted.HasNames) && c.g.HoldsImmediates(id) {
 		immediate = lookUp
 	}
 	inHeap := func() Cond {

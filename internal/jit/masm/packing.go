@@ -74,3 +74,15 @@ func (a *Emitter) LoadPacked(r Reg, p *class.Packing, offset mem.Offset, null La
 	load(R(r))
 	a.Bind(done)
 }
+
+// Body turns r, if it is a name, into the object that holds its fields.
+func (a *Emitter) Body(r Reg) {
+	done := a.NewLabel()
+	a.TestRef(r)
+	a.ColdIf(Sign, func() {
+		a.Mov(S16, r, R(r))
+		a.Mov(S64, r, Indexed(ClassesReg, r, 3, int32(a.Near(a.Heap.Bodies))))
+		a.Jump(Always, done)
+	})
+	a.Bind(done)
+}

@@ -62,6 +62,7 @@ const (
 	Mirror     // the Class object of a class index, or null if there is none yet
 	FindMethod // what a class index selects for the method Aux, or else for a method index
 	Unbox      // the field at Aux of a box or a value that may be an immediate
+	Body       // the object that holds the fields of what may be a name
 	Address    // of an object until the next safepoint, and 0 for null
 
 	// Memory is named by a base, an index or None, Scale and the offset Aux. The base is a reference,
@@ -162,6 +163,7 @@ var ops = [opCount]struct {
 	IsExact: {"isexact", condition}, IsInstance: {"isinstance", condition}, IsObject: {"isobject", condition}, HasBits: {"hasbits", condition},
 	IsSubtype: {"issubtype", dependent | Condition}, Same: {"same", condition | Commutative},
 	ClassOf: {"classof", dependent}, Mirror: {"mirror", dependent}, FindMethod: {"findmethod", Numbered}, Unbox: {"unbox", dependent},
+	Body:    {"body", dependent},
 	Address: {"address", Removable},
 	Load:    {"load", Removable}, Store: {"store", Effect}, Cas: {"cas", Effect | Clobbers}, Swap: {"swap", Effect | Clobbers},
 	FetchAdd: {"fetchadd", Effect | Clobbers}, LoadPair: {"loadpair", Removable}, HighHalf: {"highhalf", Removable}, StorePair: {"storepair", Effect},

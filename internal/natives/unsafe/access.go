@@ -20,13 +20,13 @@ func locate(e *java.Env, a java.Args, i int) (at mem.Addr, inHeap bool) {
 		return offset, false
 	case offset&java.StaticOffsetBit != 0:
 		return offset &^ (java.StaticOffsetBit | java.CheckedOffsetBit), false
-	case e.Heap.IsImmediate(base):
+	case e.Heap.IsImmediate(base) && !e.Classes.ClassOf(base).HasNames:
 		e.Throw(java.UnsupportedOperation, "a boxed value cannot be changed; -XX:-UseFixnums makes every box an object")
 	}
 	if f := containerField(e, a.Object(i), offset); f != nil {
 		offset = mem.Addr(f.Offset)
 	}
-	return e.Heap.Decode(base) + offset, true
+	return e.Address(a.Object(i)) + offset, true
 }
 
 func hasContainers(e *java.Env, base java.Handle) bool {
