@@ -1,4 +1,6 @@
+import java.lang.invoke.*;
 import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.*;
 
 record Pair(int x, int y) {
@@ -8,6 +10,8 @@ record Pair(int x, int y) {
 record Vec(double x, double y, double z) {
     Vec scaled(double by) { return new Vec(x * by, y * by, z * by); }
 }
+
+record Small(short low, byte high) {}
 
 record Tagged(long id, Node node, Pair pair) {}
 
@@ -23,6 +27,7 @@ class Node {
     Object any;
     Pair pair = new Pair(1, 2);
     Vec vec = new Vec(1, 2, 3);
+    Small small = new Small((short) -1, (byte) 2);
     Tagged tagged;
 
     Node(int i) { this.i = i; }
@@ -49,6 +54,10 @@ class Common {
     static final int LENGTH = 20;
     static final int[] INTS = {0, 1, -1, 2, 7, 127, 128, -129, 65535, 1 << 29, -(1 << 29) - 1, Integer.MAX_VALUE, Integer.MIN_VALUE};
     static final long[] LONGS = {0, -1, 3, 1L << 27, -(1L << 27) - 1, 1L << 32, 1L << 59, Long.MAX_VALUE, Long.MIN_VALUE, 0x123456789abcdefL, 63};
+    static final IntUnaryOperator[] OPERATORS = {x -> x + 1, x -> -x, Integer::reverse, adder(5)};
+    static final AtomicInteger counter = new AtomicInteger();
+    static final VarHandle ELEMENT = MethodHandles.arrayElementVarHandle(int[].class), FIELD;
+    static final MethodHandle BUMP;
     static int si;
     static long sl;
     static double sd;
@@ -63,6 +72,17 @@ class Common {
     static Object[] soa;
     static Pair[] spa;
     static Vec[] sva;
+    static Small[] sma;
+    static int[][] grid;
+
+    static {
+        try {
+            FIELD = MethodHandles.lookup().findVarHandle(Node.class, "i", int.class);
+            BUMP = MethodHandles.lookup().findVirtual(Node.class, "bump", MethodType.methodType(int.class, int.class));
+        } catch (ReflectiveOperationException e) {
+            throw new AssertionError(e);
+        }
+    }
 
     static void reset(int n) {
         si = n;
@@ -79,6 +99,9 @@ class Common {
         soa = new Object[LENGTH];
         spa = new Pair[LENGTH];
         sva = new Vec[LENGTH];
+        sma = new Small[LENGTH];
+        grid = new int[LENGTH][2];
+        counter.set(0);
         for (int k = 0; k < LENGTH; k++) {
             sia[k] = INTS[(n + k) % INTS.length];
             sla[k] = LONGS[(n + k) % LONGS.length];
@@ -88,6 +111,7 @@ class Common {
             soa[k] = k % 3 == 0 ? null : k % 3 == 1 ? (Object) k : root;
             spa[k] = new Pair(k, n);
             sva[k] = new Vec(k, -k, 0.5);
+            sma[k] = new Small((short) -k, (byte) n);
         }
     }
 
@@ -95,6 +119,7 @@ class Common {
         long sum = mix(mix(mix(si, sl), hash(sd)), hash(root) + hash(escaped) + hash(sp));
         for (int k = 0; k < LENGTH; k++) {
             sum = mix(sum, sia[k] + 3 * sla[k] + 5 * sba[k] + 7 * sca[k] + hash(sda[k]) + hash(soa[k]) + hash(spa[k]) + hash(sva[k]));
+            sum = mix(sum, sma[k].hashCode() + grid[k][0] + 3L * grid[k][1] + counter.get());
         }
         return sum;
     }
@@ -110,7 +135,7 @@ class Common {
     static long hash(Tagged t) { return t == null ? -1 : mix(t.id(), t.node().i + hash(t.pair())); }
 
     static long hash(Node o) {
-        return mix(mix(o.i + o.b + o.c + o.shared + o.box, o.l + hash(o.d)), o.next.i + hash(o.pair) + hash(o.vec) + hash(o.tagged));
+        return mix(mix(o.i + o.b + o.c + o.shared + o.box + o.small.low(), o.l + hash(o.d)), o.next.i + hash(o.pair) + hash(o.vec) + hash(o.tagged));
     }
 
     static long hash(Object any) {
@@ -126,6 +151,14 @@ class Common {
     static int fail(int code) { throw new Failure(code); }
 
     static int depth(int levels, int value) { return levels <= 0 ? value : 1 + depth(levels - 1, value * 3); }
+
+    static int viaHandle(int by, Node o) {
+        try {
+            return (int) BUMP.invokeExact(o, by);
+        } catch (Throwable t) {
+            throw new AssertionError(t);
+        }
+    }
 
     static IntUnaryOperator adder(int by) { return x -> x + by; }
 

@@ -74,6 +74,7 @@ func (g *generator) newCase(name string) *block {
 		add(&block{head: "static class " + class + " {", inner: []*block{apply}, tail: "}"})
 		cost = max(cost, g.cost)
 	}
+	add(&block{head: "static class Lazy { static int value = si += root.bump(3); }"})
 	add(&block{head: "static final Object BASE = new Base();"})
 	add(&block{head: "static Base current = (Base) BASE;"})
 	g.method = method{}

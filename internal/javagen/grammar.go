@@ -25,13 +25,13 @@ var separator = regexp.MustCompile(`\s{2,}`)
 
 var (
 	// results are the types that helpers return, and assigned those that statements set.
-	results  = list(`I  I  J  D  F  Z  N  P  P  V  T  BI  O`)
-	assigned = list(`I  I  I  I  J  J  D  D  F  Z  B  C  S  N  N  P  P  V  T  BI  BJ  BD  O  O  IA  OA  PA  FN`)
+	results  = list(`I  I  J  D  F  Z  N  P  P  V  T  M  BI  O`)
+	assigned = list(`I  I  I  I  J  J  D  D  F  Z  B  C  S  N  N  P  P  V  T  BI  BJ  BD  O  O  IA  OA  PA  FN  M  BOX`)
 )
 
 // No reference is null, except one of type O or T and where a template says so.
 var types = map[string]javaType{
-	"I": {"int", "i", 5, "%s", list(`a  a  n  <int>  <int>  <small>`), list(`si  <N>.i  <N>.i  <N>.shared  <IA>[<index>]  <IA>[<index>]`), list(`
+	"I": {"int", "i", 5, "%s", list(`a  a  n  <int>  <int>  <small>`), list(`si  <N>.i  <N>.i  <N>.shared  <IA>[<index>]  <IA>[<index>]  <BOX>[0]  grid[<index>][<I> & 1]`), list(`
 		(<I> <op> <I>)  (<I> <op> <I>)  (<I> <op> <I>)  (<I> + <small>)  (<I> <op> <int>)  (<I> <shift> <I>)  (<I> <shift> <distance>)
 		(<I> <div> <divisor>)  (<I> <div> (<I> | 1))  (-<I>)  (~<I>)  ((int) <J>)  ((int) <D>)  ((int) <F>)  ((int) <B>)  ((int) <C>)  ((int) <S>)
 		Math.<minmax>(<I>, <I>)  Math.abs(<I>)  Math.floorMod(<I>, <divisor>)  Math.round(<F>)  Integer.<bits>(<I>)  Long.<bits>(<J>)
@@ -39,6 +39,9 @@ var types = map[string]javaType{
 		Long.compare(<J>, <J>)  Double.compare(<D>, <D>)  Float.floatToIntBits(<F>)  (<Z> ? 1 : 0)  <IA>.length
 		<P>.x()  <P>.y()  <P>.x()  <P>.hashCode()  ((int) <BI>)  <BI>.hashCode()  <BI>.compareTo(<BI>)  <BJ>.hashCode()  <BD>.intValue()
 		<FN>.applyAsInt(<I>)  <FN>.applyAsInt(<I>)  <N>.bump(<I>)  depth(<I> & 3, <I>)  "text\u0100".indexOf(<C>)  Arrays.hashCode(<IA>)
+		counter.getAndAdd(<I>)  counter.getAndSet(<I>)  ((int) FIELD.getAndAdd(<N>, <I>))  ((int) ELEMENT.getVolatile(<IA>, <index>))  viaHandle(<I>, <N>)
+		OPERATORS[<I> & 3].applyAsInt(<I>)  INTS[<I> & 7]  (new int[] {<I>, <I>, <I>})[<I> & 1]  <BOX>[1]  <BOX>[<I> & 1]  (new int[2][1 + (<I> & 3)])[1].length
+		<M>.low()  <M>.high()  (<late> ? Lazy.value : 0)
 		(<rare> ? null : <N>).i  (<I> / (<rare> ? 0 : 3))  (<rare> ? fail(<I>) : <I>)  ((int) (Integer) (<rare> ? <O> : (Object) <BI>))`)},
 	"J": {"long", "l", 3, "%s", list(`b  b  <long>  ((long) a)`), list(`sl  <N>.l  sla[<index>]`), list(`
 		(<J> <op> <J>)  (<J> <op> <J>)  (<J> <op> <I>)  (<J> <op> <long>)  (<J> <shift> <I>)  (<J> <shift> <distance>)  (<J> <div> <divisor>)
@@ -56,13 +59,15 @@ var types = map[string]javaType{
 	"Z": {"boolean", "z", 2, "%s ? 1 : 0", list(`<late>  <rare>  ((n & 1) == 0)  (a < 9)`), nil, list(`
 		(<I> <compare> <I>)  (<I> <compare> <I>)  (<I> <compare> <small>)  (<J> <compare> <J>)  (<D> <compare> <D>)  (<F> <compare> <F>)  ((<I> & <int>) == 0)
 		(!<Z>)  (<Z> && <Z>)  (<Z> || <Z>)  (<Z> ^ <Z>)  (<N> == <N>)  (<O> == null)  (<T> != null)  (<O> instanceof <class>)  (<O> == <N>)
-		<BI>.equals(<O>)  <BJ>.equals(<BJ>)  <BD>.equals(<BD>)  <P>.equals(<P>)  (Integer.valueOf(<B>) == Integer.valueOf(<B>))  Thread.holdsLock(<N>)`)},
+		<BI>.equals(<O>)  <BJ>.equals(<BJ>)  <BD>.equals(<BD>)  <P>.equals(<P>)  (Integer.valueOf(<B>) == Integer.valueOf(<B>))  Thread.holdsLock(<N>)
+		counter.compareAndSet(<I> & 1, <I>)  (((Object) <N>).getClass() == (Object) <class>.class)  <class>.class.isInstance(<O>)`)},
 
 	"N": {"Node", "o", 3, "hash(%s)", list(`o  root  new Node(a)  new Node(n)`), list(`<N>.next  root`), list(`new Node(<I>)  new Node(<J>, <N>)  <N>.next`)},
 	"P": {"Pair", "p", 2, "hash(%s)", list(`p  new Pair(a, n)`), list(`sp  <N>.pair  <PA>[<index>]  <PA>[<index>]`), list(`new Pair(<I>, <I>)  <P>.plus(<P>)`)},
 	"V": {"Vec", "v", 2, "hash(%s)", list(`o.vec  new Vec(a, b, 1)`), list(`<N>.vec  sva[<index>]`), list(`new Vec(<D>, <D>, <D>)  <V>.scaled(<D>)`)},
 	"T": {"Tagged", "t", 1, "hash(%s)", list(`o.tagged  new Tagged(b, o, p)`), list(`<N>.tagged`), list(`
 		new Tagged(<J>, <N>, <P>)  new Tagged(<J>, <N>, <Z> ? null : <P>)  ((Tagged) null)`)},
+	"M":  {"Small", "m", 1, "%s.hashCode()", list(`o.small  new Small((short) a, (byte) n)`), list(`<N>.small  sma[<index>]`), list(`new Small(<S>, <B>)`)},
 	"BI": {"Integer", "bi", 2, "%s", list(`((Integer) a)  Integer.valueOf(<int>)`), list(`<N>.box`), list(`Integer.valueOf(<I>)  ((Integer) (<BI> + <BI>))`)},
 	"BJ": {"Long", "bl", 1, "%s", list(`((Long) b)  Long.valueOf(<long>)`), nil, list(`Long.valueOf(<J>)  ((Long) (<BJ> + <BI>))`)},
 	"BD": {"Double", "bd", 1, "hash((double) %s)", list(`Double.valueOf(a)  Double.valueOf(<double>)`), nil, list(`Double.valueOf(<D>)`)},
@@ -72,8 +77,9 @@ var types = map[string]javaType{
 
 	"IA": {"int[]", "ia", 2, "Arrays.hashCode(%s)", list(`sia  sia  (new int[LENGTH])`), nil, list(`
 		sia  sia  (new int[LENGTH + (<I> & 3)])  <IA>.clone()  (<rare> ? new int[] {<I>, <I>} : sia)`)},
-	"OA": {"Object[]", "oa", 1, "hash(%s[1])", list(`soa`), nil, list(`soa  (new Object[LENGTH])  (<rare> ? (Object[]) new Pair[LENGTH] : soa)`)},
-	"PA": {"Pair[]", "pa", 1, "hash(%s[2])", list(`spa`), nil, list(`spa  spa  spa  <PA>.clone()  (<rare> ? new Pair[LENGTH] : spa)`)},
+	"BOX": {"int[]", "two", 1, "%s[0]", list(`(new int[2])  (new int[] {a, n})`), nil, list(`(new int[] {<I>, <I>})  grid[<index>]`)},
+	"OA":  {"Object[]", "oa", 1, "hash(%s[1])", list(`soa`), nil, list(`soa  (new Object[LENGTH])  (<rare> ? (Object[]) new Pair[LENGTH] : soa)`)},
+	"PA":  {"Pair[]", "pa", 1, "hash(%s[2])", list(`spa`), nil, list(`spa  spa  spa  <PA>.clone()  (<rare> ? new Pair[LENGTH] : spa)`)},
 	"FN": {"IntUnaryOperator", "fn", 1, "%s.applyAsInt(3)", list(`adder(a)  ((IntUnaryOperator) x -> x * 3 ^ n)`), nil, list(`
 		adder(<I>)  bumper(<N>)  adder(<I>).andThen(bumper(<N>))  ((IntUnaryOperator) x -> p.x() - x)  ((IntUnaryOperator) Math::abs)`)},
 }
@@ -94,6 +100,7 @@ var phrases = map[string][]string{
 	"bits":      list(`bitCount  numberOfLeadingZeros  numberOfTrailingZeros  signum`),
 	"class":     list(`Integer  Long  Number  Comparable  Node  Pair  Record  int[]  String`),
 	"exception": list(`RuntimeException  RuntimeException  RuntimeException  Failure  ArithmeticException  NullPointerException  IndexOutOfBoundsException`),
+	"monitor":   list(`<N>  <N>  <N>  <IA>  Common.class  (<late> ? (Object) <B> : <N>)`),
 	"phase":     list(`3  4  5  6  7`),
 	"late":      list(`(phase >= <phase>)  (phase == <phase>)  (phase >= <phase> && (n & 3) == 0)`),
 	"rare":      list(`(phase >= <phase> && n % 16 == 3)  (phase == <phase> && a == 7)  (phase == 7 && n % 5 == 0)  (n % 256 == 77)`),

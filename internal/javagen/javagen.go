@@ -23,7 +23,7 @@ var prelude string
 
 // ValueFlags returns the flags that make the records of a program value classes on Tare.
 func ValueFlags() []string {
-	return []string{"-XX:ValueClasses=Pair,Tagged", "-XX:LooseValueClasses=Vec"}
+	return []string{"-XX:ValueClasses=Pair,Small,Tagged", "-XX:LooseValueClasses=Vec"}
 }
 
 // Program is a random program.

@@ -22,7 +22,7 @@ func statementKinds() []statementKind {
 		{4, true, (*generator).loop},
 		{1, true, (*generator).choice},
 		{1, true, (*generator).attempt},
-		{1, true, func(g *generator, depth int) *block { return g.nest("synchronized (<N>) {", depth) }},
+		{1, true, func(g *generator, depth int) *block { return g.nest("synchronized (<monitor>) {", depth) }},
 	}
 }
 
