@@ -3,8 +3,8 @@ module github.com/tare-vm/tare
 go 1.26.0
 
 require (
-	github.com/klauspost/compress v1.20.5 // indirect
-	golang.org/x/arch v0.33.0 // indirect
-	golang.org/x/sys v0.50.0 // indirect
-	pgregory.net/rapid v1.3.0 // indirect
+	github.com/klauspost/compress v1.20.5
+	golang.org/x/arch v0.33.0
+	golang.org/x/sys v0.50.0
+	pgregory.net/rapid v1.3.0
 )

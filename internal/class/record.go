@@ -223,7 +223,7 @@ func (c *Class) allowCells() {
 			return m.Flags&(classfile.Synchronized|classfile.Static) == classfile.Synchronized
 		})
 	if !c.keepsHeaders && !c.IsInterface() {
-		c.registry.Heap.AllowCells(&c.Record.Shape, c.layout.Instance)
+		c.registry.Heap.AllowCells(&c.Record.Shape, c.layout.End, c.layout.Lock)
 	}
 }
 

@@ -7,8 +7,11 @@ import (
 	"github.com/tare-vm/tare/internal/mem"
 )
 
-// Barrier hears of each reference that is stored.
-type Barrier interface{ Dirty(slot mem.Addr) }
+// Heap hears of each reference that is stored, and knows where a holder's lock is.
+type Heap interface {
+	Dirty(slot mem.Addr)
+	SequenceLock(holder, offset mem.Addr) mem.Addr
+}
 
 // Outcome is how a program has ended.
 type Outcome uint8
@@ -24,7 +27,7 @@ const (
 
 // Access runs programs in Go.
 type Access struct {
-	Barrier        Barrier
+	Heap           Heap
 	Holder, Buffer mem.Addr
 	Index          uint32
 	// W is the register of that name.
@@ -52,7 +55,7 @@ func (a *Access) Watch(c *Container) {
 func (a *Access) loaded(word [2]uint64) bool { return !a.conditional || word == a.seen }
 
 func (a *Access) lockAt(offset mem.Addr) *atomic.Uint32 {
-	return mem.At[atomic.Uint32](a.Holder + offset)
+	return mem.At[atomic.Uint32](a.Heap.SequenceLock(a.Holder, offset))
 }
 
 // Run runs a program from its start.
@@ -86,12 +89,12 @@ func (a *Access) Continue() Outcome {
 		case StoreCell:
 			order()
 			if mem.Store(a.Holder+at, op.Size, v); op.Ref {
-				a.Barrier.Dirty(a.Holder + at)
+				a.Heap.Dirty(a.Holder + at)
 			}
 		case LoadBit:
-			v = uint64(a.lockAt(at).Load() >> (a.Index & 31) & 1)
+			v = uint64(mem.At[atomic.Uint32](a.Holder+at).Load() >> (a.Index & 31) & 1)
 		case SetBit, ClearBit:
-			setBit(a.lockAt(at), 1<<(a.Index&31), op.Code == SetBit)
+			setBit(mem.At[atomic.Uint32](a.Holder+at), 1<<(a.Index&31), op.Code == SetBit)
 		case LoadWord:
 			if a.W = loadWord(a.Holder+at, op.Size); !a.loaded(a.W) {
 				return Retry
@@ -107,7 +110,7 @@ func (a *Access) Continue() Outcome {
 		case Insert:
 			a.W[op.Offset>>3&1] |= v << (8 * (op.Offset & 7))
 		case MarkCard:
-			a.Barrier.Dirty(a.Holder + at)
+			a.Heap.Dirty(a.Holder + at)
 		case Constant:
 			v = op.N
 		case Raise:

@@ -160,13 +160,12 @@ func (m Model) Extend(super Holder, fields []Field) (Holder, []Placed) {
 			cells = append(cells, layout.Field{Size: cell.Size, Ref: cell.Ref})
 		}
 	}
-	if needsLock {
-		cells = append(cells, layout.Field{Size: lockSize})
-	}
 	h := super
 	var offsets []mem.Offset
 	if h.Instance, offsets = layout.Extend(super.Instance, cells); needsLock {
-		h.Lock = offsets[len(offsets)-1]
+		var lock []mem.Offset // placed last, so that a headerless instance can leave it out
+		h.Instance, lock = layout.Extend(h.Instance, []layout.Field{{Size: lockSize}})
+		h.Lock = lock[0]
 	}
 	for i := range placed {
 		c := placed[i].Container

@@ -10,9 +10,11 @@ import (
 	"github.com/tare-vm/tare/internal/mem"
 )
 
-type noBarrier struct{}
+type plainHeap struct{}
 
-func (noBarrier) Dirty(mem.Addr) {}
+func (plainHeap) Dirty(mem.Addr) {}
+
+func (plainHeap) SequenceLock(holder, offset mem.Addr) mem.Addr { return holder + offset }
 
 func drawValue(t *rapid.T, m Model) *Value {
 	var fields []Field
@@ -70,7 +72,7 @@ func TestContainersKeepApartAndReadBack(t *testing.T) {
 		}
 		variables, end := drawVariables(t, m)
 		memory.Discard()
-		a := Access{Barrier: noBarrier{}, Buffer: memory.Start, Holder: memory.Start + bufferSize}
+		a := Access{Heap: plainHeap{}, Buffer: memory.Start, Holder: memory.Start + bufferSize}
 		for range 30 {
 			v := rapid.SampledFrom(variables).Draw(t, "variable")
 			program := v.WriteNull

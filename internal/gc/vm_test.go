@@ -117,7 +117,7 @@ func (vm *fakeVM) class(kind heap.ShapeKind, fields ...layout.Field) *class {
 	if !vm.h.InitInstanceShape(k.Shape, l, kind, vm.classes) {
 		vm.t.Fatalf("the class space is full")
 	}
-	vm.h.AllowCells(k.Shape, l)
+	vm.h.AllowCells(k.Shape, l.End, 0)
 	k.Census = 0 // plentiful from the first instance on
 	k.offsets, k.fields = offsets, fields
 	return k

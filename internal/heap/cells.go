@@ -3,7 +3,6 @@ package heap
 import (
 	"sync/atomic"
 
-	"github.com/tare-vm/tare/internal/layout"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -26,6 +25,8 @@ const (
 	Shadowed Header = 1
 	// ShadowHashShift is where the hash starts in a shadow word.
 	ShadowHashShift = 2
+	// StripeShift gives the bytes of cells that share a sequence lock, as the elements of an array's block do.
+	StripeShift = 8
 )
 
 // The census of a class falls by one for each instance that is promoted, and rises for each that is
@@ -38,13 +39,17 @@ const (
 	Barred = 1 << 30
 )
 
-// AllowCells lets the collector drop the headers of a class, if that saves room.
-func (h *Heap) AllowCells(s *Shape, l layout.Instance) {
+// AllowCells lets the collector drop the headers of a class, if that saves room. Its fields stop at end.
+// A cell does without the sequence lock, whose offset is 0 if there is none.
+func (h *Heap) AllowCells(s *Shape, end, lock mem.Offset) {
 	lead := HeaderSize
-	if s.HashOffset == HeaderSize { // no field is there either
+	if s.HashOffset == HeaderSize || lock == HeaderSize { // no field is there either
 		lead += 4
 	}
-	size := mem.AlignUp(max(l.End, lead)-lead, h.Alignment)
+	if lock != 0 && lock+4 == end {
+		end = lock
+	}
+	size := mem.AlignUp(max(end, lead)-lead, h.Alignment)
 	if h.Cells.Size() > 0 && s.Kind == Instance && s.FarRefCount == 0 && s.GroupField == 0 && size > 0 && size < s.Size && size <= MaxCellSize {
 		s.CellLead, s.CellSize, s.Census = uint8(lead), uint8(size), censusStart
 	}
@@ -99,6 +104,14 @@ func (h *Heap) StateWord(object mem.Addr) *atomic.Uint32 {
 	return h.ShadowAt(object)
 }
 
+// SequenceLock returns the lock that an object has at an offset. That of a cell is in a table.
+func (h *Heap) SequenceLock(object, offset mem.Addr) mem.Addr {
+	if object < h.Objects.Start {
+		return h.StripeBase + object>>StripeShift*4
+	}
+	return object + offset
+}
+
 // HasHeader reports whether r is an object, and not a headerless one.
 func (h *Heap) HasHeader(r ref.Ref) bool { return r >= h.FirstHeadered && !h.IsImmediate(r) }
 
@@ -121,11 +134,12 @@ func (h *Heap) openCells() error {
 		return nil
 	}
 	size := mem.Addr(h.Cells.Size())
-	tables, err := h.reserveTable(size/2 + size>>PageShift*4)
+	tables, err := h.reserveTable(size/2 + size>>PageShift*4 + size>>StripeShift*4)
 	if err != nil {
 		return err
 	}
 	h.ShadowBase, h.PageBase = tables.Start-h.Cells.Start/2, tables.Start+size/2-h.Cells.Start>>PageShift*4
+	h.StripeBase = tables.Start + size/2 + size>>PageShift*4 - h.Cells.Start>>StripeShift*4
 	h.Cells.AvoidHugePages()
 	return h.Cells.Protect(mem.ReadWrite)
 }

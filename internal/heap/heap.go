@@ -33,8 +33,8 @@ type Heap struct {
 	Cells mem.Range
 	// FirstHeadered is the reference to the start of Objects.
 	FirstHeadered ref.Ref
-	// PageBase and ShadowBase are where the page entry and the shadow word of address 0 would be.
-	PageBase, ShadowBase mem.Addr
+	// These are where the page entry, the shadow word and the sequence lock of a cell at address 0 would be.
+	PageBase, ShadowBase, StripeBase mem.Addr
 	// PacksValues says that the top bytes which no box uses may stand for value classes.
 	PacksValues bool
 	// Bodies is where the root slots of names start, or 0 if there are none.

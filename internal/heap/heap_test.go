@@ -109,7 +109,7 @@ func TestDirtyRangeCoversJustItsCards(t *testing.T) {
 }
 
 func TestShapes(t *testing.T) {
-	if size := mem.SizeOf[Shape](); size > 40 {
+	if size := mem.SizeOf[Shape](); size > 64 { // the collector reads one for each object, from one cache line
 		t.Errorf("a shape takes %d bytes", size)
 	}
 	h := reserve(t, Config{Max: mem.MiB, Compressed: true, Alignment: 16})

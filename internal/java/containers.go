@@ -33,7 +33,7 @@ type access struct {
 }
 
 func (e *Env) access(v Variable) access {
-	return access{Access: container.Access{Barrier: e.Heap, Holder: e.Address(v.Holder), Index: v.Index}, env: e, Container: v.Container}
+	return access{Access: container.Access{Heap: e.Heap, Holder: e.Address(v.Holder), Index: v.Index}, env: e, Container: v.Container}
 }
 
 func (a *access) useScratch() { a.Buffer, a.object = mem.AddrOf(&a.env.scratch), ref.Null }

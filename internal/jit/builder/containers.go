@@ -8,6 +8,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/container"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
 	"github.com/tare-vm/tare/internal/layout"
@@ -36,6 +37,7 @@ type program struct {
 	v        ssa.Value
 	word     [2]ssa.Value
 	sequence ssa.Value
+	lock     ssa.Value // the base of the lock, once it is known
 }
 
 func (b *Builder) newProgram(at variable) *program {
@@ -250,19 +252,38 @@ func (p *program) bit(op container.Op) {
 	p.effect(n, p.holder, index, p.Binary(ssa.Shl, p.Int(1), p.index), p.Bool(op.Code == container.SetBit))
 }
 
+// findLock describes an access to the sequence lock, as heap.SequenceLock finds it.
+func (p *program) findLock(op ssa.Op, place layout.Place) (n ssa.Node, base, index ssa.Value) {
+	n, index = p.at(op, place, classfile.Int)
+	h, t := p.Heap, p.ClassAt(p.Facts(p.holder).Class)
+	if p.Has(container.Array) || h.Cells.Size() == 0 || p.At(p.holder).Op == ssa.New || t != nil && !t.MayBeHeaderless() {
+		return n, p.holder, index
+	}
+	if p.lock == ssa.None {
+		object := p.With(ssa.Add, p.With(ssa.Shl, p.bitsOf(p.holder, 8), int64(h.Shift)), int64(h.Base))
+		stripe := p.With(ssa.Add, p.With(ssa.Shl, p.With(ssa.Shr, object, heap.StripeShift), 2), int64(h.StripeBase)-n.Aux)
+		p.lock = p.Choose(p.Ask(ssa.Below, object, p.Const(ssa.Long, int64(h.Objects.Start))), stripe, object)
+	}
+	return n, p.lock, ssa.None
+}
+
 func (p *program) synchronize(op container.Op) {
+	access := func(code ssa.Op, values ...ssa.Value) ssa.Value {
+		n, base, index := p.findLock(code, op.Place)
+		return p.Emit(n, append([]ssa.Value{base, index}, values...)...)
+	}
 	switch op.Code {
 	case container.Observe: // an odd lock fails the comparison below
-		p.sequence = p.With(ssa.And, p.load(op.Place, classfile.Int), -2)
+		p.sequence = p.With(ssa.And, access(ssa.Load), -2)
 	case container.Validate:
-		p.guard(p.Ask(ssa.Eq, p.load(op.Place, classfile.Int), p.sequence), optimized.Check)
+		p.guard(p.Ask(ssa.Eq, access(ssa.Load), p.sequence), optimized.Check)
 	case container.Lock:
-		p.sequence = p.With(ssa.And, p.load(op.Place, classfile.Int), -2)
-		n, index := p.at(ssa.Cas, op.Place, classfile.Int)
-		found, check := p.Emit(n, p.holder, index, p.sequence, p.With(ssa.Add, p.sequence, 1)), p.check(ssa.Guard, optimized.Check)
+		p.sequence = p.With(ssa.And, access(ssa.Load), -2)
+		found, check := access(ssa.Cas, p.sequence, p.With(ssa.Add, p.sequence, 1)), p.check(ssa.Guard, optimized.Check)
 		check.Flags |= ssa.Ordered // its state is good only if it fails
 		p.Require(p.Ask(ssa.Eq, found, p.sequence), check)
 	default:
-		p.store(op.Place, classfile.Int, p.With(ssa.Add, p.sequence, 2))
+		n, base, index := p.findLock(ssa.Store, op.Place)
+		p.effect(n, base, index, p.With(ssa.Add, p.sequence, 2))
 	}
 }

@@ -231,7 +231,7 @@ func (x *accessor) op(op container.Op) {
 		x.Op(Cmp, S64, word, R(RCX))
 		x.Jump(Below, x.fail)
 	case container.Observe, container.Validate, container.Lock, container.Unlock:
-		x.sequence(op.Code, x.place(op.Place))
+		x.sequence(op.Code, x.lock(op.Place))
 	case container.Fence:
 		x.Fence()
 	default:
@@ -274,6 +274,24 @@ func (x *accessor) word(code container.Code, size Size, at Operand) {
 	default:
 		x.Store128(at, wordReg(0), wordReg(8))
 	}
+}
+
+// lock returns the memory of the sequence lock, as heap.SequenceLock does. It may change RCX and AddressTemp.
+func (x *accessor) lock(p layout.Place) Operand {
+	if x.c.Has(container.Array) || !x.MayBeHeaderless(nil) {
+		return x.place(p)
+	}
+	done := x.NewLabel()
+	x.MovImm(RCX, int64(x.Heap.Objects.Start))
+	x.Op(Cmp, S64, holderReg, R(RCX))
+	x.Lea(S64, RCX, x.place(p))
+	x.Jump(AboveEqual, done)
+	x.Mov(S64, masm.AddressTemp, R(holderReg))
+	x.Shift(Shr, S64, masm.AddressTemp, heap.StripeShift)
+	x.MovImm(RCX, int64(x.Heap.StripeBase))
+	x.Lea(S64, RCX, Indexed(RCX, masm.AddressTemp, 2, 0))
+	x.Bind(done)
+	return At(RCX, 0)
 }
 
 func (x *accessor) sequence(code container.Code, lock Operand) {
