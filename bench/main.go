@@ -19,10 +19,11 @@ import (
 
 // settings is what the command line says.
 type settings struct {
-	tare, docs string
-	flags      []string
-	runs       int
-	timeout    time.Duration
+	tare, docs      string
+	flags           []string
+	runs            int
+	timeout         time.Duration
+	representations bool
 }
 
 func main() {
@@ -36,6 +37,7 @@ func main() {
 	flag.IntVar(&s.runs, "runs", 3, "paired runs of each case")
 	flag.DurationVar(&s.timeout, "timeout", 5*time.Minute, "the limit for one run")
 	flag.BoolVar(&write, "write", false, "put the results into docs/performance.md and docs/performance.svg")
+	flag.BoolVar(&s.representations, "representations", false, "compare Tare with itself, with and without each representation")
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "usage: scripts/bench [options] [case or group ...]")
 		flag.PrintDefaults()
@@ -61,6 +63,8 @@ func benchmark(ctx context.Context, s settings, selection []string) error {
 	switch {
 	case s.runs < 1:
 		return errors.New("--runs must be at least 1")
+	case s.docs != "" && s.representations:
+		return errors.New("--write does not go with --representations")
 	case s.docs != "" && len(selection) > 0:
 		return errors.New("--write needs all the cases, so that the page shows the losses too")
 	}
@@ -68,7 +72,11 @@ func benchmark(ctx context.Context, s settings, selection []string) error {
 	if err != nil {
 		return err
 	}
-	r := &runner{settings: s, progress: newProgress(os.Stderr, len(workloads)*(runsOfAPair*s.runs+runsForLiveHeap))}
+	steps := len(workloads) * (runsOfAPair*s.runs + runsForLiveHeap)
+	if s.representations {
+		steps = runsOfRepresentations(workloads, s.runs)
+	}
+	r := &runner{settings: s, progress: newProgress(os.Stderr, steps)}
 	if r.jdk, err = jdk.Find(); err != nil {
 		return err
 	}
@@ -82,6 +90,9 @@ func benchmark(ctx context.Context, s settings, selection []string) error {
 	defer r.progress.clear()
 	if err := r.compile(ctx, workloads); err != nil {
 		return err
+	}
+	if s.representations {
+		return r.compareRepresentations(ctx, workloads)
 	}
 
 	var results []result

@@ -62,15 +62,13 @@ func groups(results []result) []group {
 	}
 	for i, g := range all {
 		for m := range metricCount {
-			var sum, n float64
+			var logs []float64
 			for _, r := range g.results {
 				if ratio := r.figures[m].ratio(); ratio > 0 {
-					sum, n = sum+math.Log(ratio), n+1
+					logs = append(logs, math.Log(ratio))
 				}
 			}
-			if n > 0 {
-				all[i].means[m] = math.Exp(sum / n)
-			}
+			all[i].means[m] = meanOfLogs(logs)
 		}
 	}
 	return all

@@ -77,8 +77,9 @@ func (r *runner) compile(ctx context.Context, workloads []workload) error {
 
 // outcome is what one run has shown. A figure that it has not shown is 0.
 type outcome struct {
-	output  string
-	figures [metricCount]float64
+	output        string
+	processorTime time.Duration
+	figures       [metricCount]float64
 }
 
 var (
@@ -123,7 +124,7 @@ func (r *runner) run(ctx context.Context, v vm, w workload) (outcome, error) {
 		return outcome{}, fmt.Errorf("%s: %w: %s", v.name, err, said)
 	}
 	log, err := os.ReadFile(filepath.Join(dir, "gc.log"))
-	return outcome{stdout.String(), [...]float64{
+	return outcome{stdout.String(), cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), [...]float64{
 		wallTime: elapsed.Seconds(), peakMemory: largest(peakLine, stderr.Bytes()) / (1 << 10),
 		liveHeap: largest(liveLine, stderr.Bytes()) / (1 << 20), longestPause: largest(pauseLine, log),
 	}}, err
