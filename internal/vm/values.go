@@ -116,7 +116,7 @@ func (p *peeker) find(name, path string) []byte {
 }
 
 func (v *VM) nameConfig() (names class.NameConfig) {
-	r := v.runtime
+	r := &v.runtime
 	if o := r.Options; r.Heap.HasImmediates() && (o.EnumImmediates || o.StringImmediates) {
 		r.Heap.Bodies = r.Collector.NewRoots(0, heap.MaxNames)
 		names = class.NameConfig{Enums: o.EnumImmediates, Strings: o.StringImmediates}
