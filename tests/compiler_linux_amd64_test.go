@@ -37,7 +37,9 @@ func TestCompilerShowsItsWork(t *testing.T) {
 	jdk := javatest.JDKs(t)[0]
 	classes := javatest.CompileText(t, jdk, "Tiered", tieredSource)
 	for flags, c := range map[string]struct{ present, absent []string }{
-		"-XX:+PrintCompilation": {
+		"-XX:+PrintCompilation -Xbatch":             {present: []string{`4  Tiered::turn \(.* code \d+`, `4  Tiered::main @ \d+ .*discarded: `}, absent: []string{`not compiled`}},
+		"-XX:PrintGraph=Tiered::turn@lower -Xbatch": {present: []string{`Tiered.turn\(I\)I after lower:\nb0`}, absent: []string{`after build`, `Tiered.read`}},
+		"-XX:+PrintCompilation -XX:TieredStopAtLevel=3": {
 			present: []string{`3  Tiered::main \(`, `3  Tiered::turn .*again: more is linked`, `Tiered::read .*again: null checks trap`, `1  Tiered::turn .*again: hot`},
 			absent:  []string{`Tiered::once`, `not compiled`},
 		},

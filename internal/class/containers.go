@@ -163,6 +163,9 @@ func (c *Class) compileContainers() {
 	if c.Elements != nil && c.Elements.IsFlat() {
 		compile(c, c.Elements)
 		c.Record.Reader, c.Record.Writer = c.Elements.Reader, c.Elements.Writer
+		if word, plain := c.Elements.PlainWord(); plain && word == (layout.Place{Offset: heap.ElementsOffset, Stride: 8}) && c.Elements.Uncommon <= 2 {
+			c.Record.Traits |= WordElements
+		}
 	}
 }
 

@@ -50,6 +50,8 @@ const (
 	BitwiseComparable
 	// ValueBased says that locking an instance is for Go to do. It is set only under Config.WatchValueBased.
 	ValueBased
+	// WordElements says that each element of a flat array is a 64-bit word that can be copied unless it is 1.
+	WordElements
 )
 
 func (c *Class) setTraits() {

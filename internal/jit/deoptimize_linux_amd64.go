@@ -43,16 +43,26 @@ func (s suspended) read(l optimized.Location) java.Value {
 	case optimized.InSlot, optimized.InRegister:
 		return java.Bits(*mem.At[uint64](s.Place.Address(s.FP, l)))
 	case optimized.RefInSlot, optimized.RefInRegister:
-		return s.NewHandle(*mem.At[ref.Ref](s.Place.Address(s.FP, l))).Value()
+		object := *mem.At[ref.Ref](s.Place.Address(s.FP, l))
+		if object <= ref.MaxQuasinull {
+			return java.Bits(uint64(object))
+		}
+		return s.NewHandle(object).Value()
 	case optimized.InRoot:
 		return java.Handle(s.Heap.Classes + mem.Addr(l.Number)).Value()
 	}
 	return java.Bits(uint64(l.Number))
 }
 
+func (s suspended) hasValueInRegisters() bool {
+	return s.Action == optimized.CallForValue && s.Exception == ref.Null && *s.register(amd64.RAX) == optimized.ValueInRegisters
+}
+
 // capture reads every location before anything can move.
 func (r *rebuilding) capture(s suspended) {
-	r.Read(s.Place)
+	if r.Read(s.Place); s.Action == optimized.CallForValue && !s.hasValueInRegisters() {
+		r.Objects = r.Objects[:len(r.Objects)-1]
+	}
 	r.values, r.objects = r.values[:0], r.objects[:0]
 	for _, o := range r.Objects {
 		r.values = append(r.values, s.read(o.Present), s.read(o.Existing))
@@ -153,8 +163,8 @@ func (x *Engine) deoptimize(s suspended) interp.Step {
 	e, r := s.Env, x.rebuildings.get()
 	defer x.rebuildings.Put(r)
 	r.capture(s)
-	top, result := r.Frames[0], java.Bits(*s.register(amd64.RAX))
-	if top.Mode == optimized.Calling && e.Exception == ref.Null && returnsReference(e.Classes.MethodAt(top.Method), top.BCI) {
+	top, result, inRegisters := r.Frames[0], java.Bits(*s.register(amd64.RAX)), s.hasValueInRegisters()
+	if top.Mode == optimized.Calling && e.Exception == ref.Null && !inRegisters && returnsReference(e.Classes.MethodAt(top.Method), top.BCI) {
 		result = e.NewHandle(ref.Ref(result.Bits())).Value()
 	}
 	x.learn(s, r.Origin)
@@ -165,6 +175,8 @@ func (x *Engine) deoptimize(s suspended) interp.Step {
 	case top.Mode == optimized.Throwing:
 		e.Exception = *mem.At[ref.Ref](e.SP)
 		return interp.Step{Action: interp.Throw}
+	case inRegisters:
+		return interp.Step{Action: interp.Return, Value: r.objects[len(r.objects)-1].Bits()}
 	case top.Mode == optimized.Calling:
 		return interp.Step{Action: interp.Return, Value: result.Bits()}
 	case top.Mode == optimized.Locking:
@@ -252,6 +264,8 @@ func (x *Engine) Scope(scope thread.Scope) (*class.Method, int, thread.Scope) {
 func (x *Engine) EachRef(fp, pc mem.Addr, visit func(*ref.Ref)) {
 	place := optimized.Find(x.codeAt(pc), pc)
 	for l := range place.Refs() {
-		visit(mem.At[ref.Ref](place.Address(fp, l)))
+		if slot := mem.At[ref.Ref](place.Address(fp, l)); *slot > ref.MaxQuasinull { // the parts of values may be those
+			visit(slot)
+		}
 	}
 }

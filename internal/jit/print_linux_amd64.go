@@ -121,7 +121,9 @@ func (x *Engine) noteSites(code *compiled.Code, notes map[mem.Addr]string) {
 
 func (v *version) String() string {
 	name := fmt.Sprintf("%s::%s", v.method.Class, v.method.Name)
-	if v.loop != ssa.NoLoop {
+	if v.loop == ssa.Scalarized {
+		name += " scalarized"
+	} else if v.loop != ssa.NoLoop {
 		name += fmt.Sprint(" @ ", v.loop)
 	}
 	return fmt.Sprintf("%s (%d bytes)", name, len(v.method.Body().Bytes))

@@ -58,6 +58,7 @@ func (s suspended) perform(snapshots *sync.Pool) bool {
 	switch s.Action {
 	case optimized.Poll:
 		s.Poll()
+		return s.FP >= s.StackLimit
 	case optimized.Allocate:
 		return s.attempt(func() { *operand = uint64(s.allocate(low(), int(high))) })
 	case optimized.MultiArray:

@@ -57,12 +57,14 @@ type optimizing struct {
 // hotMethod is what is known of a method that has been hot, or has failed where it was inlined.
 type hotMethod struct {
 	failures []builder.Failure
-	// versions holds the code that is in use: for calls, and for some loops.
+	// versions holds the code that is in use: for calls, and for some other entries.
 	versions []*version
 	// failed counts the versions that have been discarded.
 	failed int
 	// refused lists the entries that cannot be compiled.
 	refused []int
+	// convention is set once a caller has asked for the ssa.Scalarized version.
+	convention *builder.Convention
 	// calls is its counter as it was when a loop was last hot.
 	calls compiled.Counter
 }
@@ -146,7 +148,7 @@ func (x *Engine) calledOften(m *class.Method, code *compiled.Code) {
 	able := x.canOptimize(m, ssa.NoLoop)
 	if able {
 		x.rewind(&code.Profile().Calls)
-		x.enqueue(m, ssa.NoLoop, nil)
+		x.enqueueForCalls(m)
 	}
 	if x.mu.Unlock(); able {
 		x.startWork()
@@ -164,7 +166,7 @@ func (x *Engine) loopedOften(e *java.Env, m *class.Method, code *compiled.Code, 
 	if able {
 		h := x.optimizing.hot(m)
 		if profile.Calls.Count() >= callsOfNote && x.canOptimize(m, ssa.NoLoop) {
-			x.enqueue(m, ssa.NoLoop, nil)
+			x.enqueueForCalls(m)
 		}
 		if h.versionFor(bci) == nil {
 			x.rewind(profile.Block(m.Flow().BlockAt(bci)))
@@ -215,6 +217,12 @@ func (t *task) eachGroup(visit func(heap.Group)) {
 	}
 }
 
+func (x *Engine) enqueueForCalls(m *class.Method) {
+	if x.enqueue(m, ssa.NoLoop, nil); x.optimizing.hot(m).convention != nil && x.canOptimize(m, ssa.Scalarized) {
+		x.enqueue(m, ssa.Scalarized, nil)
+	}
+}
+
 // enqueue asks for a compilation, unless it has been asked for or done. The engine is locked.
 func (x *Engine) enqueue(m *class.Method, loop int, locals func() []*class.Class) {
 	o := &x.optimizing
@@ -228,6 +236,8 @@ func (x *Engine) enqueue(m *class.Method, loop int, locals func() []*class.Class
 	t := &task{Request: builder.Request{Method: m, Loop: loop, Budget: nodeBudget, Evidence: evidence}}
 	if locals != nil {
 		t.Locals = locals()
+	} else if loop == ssa.Scalarized {
+		t.Convention = o.hot(m).convention
 	}
 	if o.hot(m).failed >= boldVersions {
 		t.Evidence = math.MaxInt32

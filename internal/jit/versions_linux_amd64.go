@@ -75,6 +75,30 @@ func (x compilerView) History(m *class.Method) (history builder.History) {
 	return history
 }
 
+func (x compilerView) Scalarized(m *class.Method, proposed builder.Convention) (c *builder.Convention) {
+	x.locked(func() {
+		if code := x.codeOf(m); code == nil || code.Profile() == nil || !x.canOptimize(m, ssa.Scalarized) {
+			return
+		}
+		h := x.optimizing.hot(m)
+		if h.convention == nil {
+			if proposed.Entry = x.vm.Classes.Arena.Alloc(entrySize, mem.WordAlignment); proposed.Entry == 0 {
+				return
+			}
+			h.convention = &proposed
+		}
+		x.enqueue(m, ssa.Scalarized, nil)
+		c = h.convention
+	})
+	return c
+}
+
+const entrySize = 8
+
+func (h *hotMethod) setScalarized(entry mem.Addr) {
+	atomic.StoreUintptr(mem.At[uintptr](h.convention.Entry), uintptr(entry))
+}
+
 func (x *Engine) compile(r builder.Request) (result optimizer.Result, err error) {
 	o, a := &x.optimizing, &x.emitter
 	if o.compiler == nil {
@@ -125,9 +149,12 @@ func (x *Engine) install(h *hotMethod, v *version) {
 	profile := x.codeOf(v.method).Profile()
 	v.Code.SetProfile(profile)
 	h.versions, x.optimizing.versions[v.Code] = append(h.versions, v), v
-	if v.loop == ssa.NoLoop {
+	switch v.loop {
+	case ssa.NoLoop:
 		setEntry(v.method, v.Code)
-	} else {
+	case ssa.Scalarized:
+		h.setScalarized(v.Code.Entry())
+	default:
 		*profile.Block(v.method.Flow().BlockAt(v.loop)) = 0 // baseline code leaves there from now on
 	}
 }
@@ -139,10 +166,16 @@ func (x *Engine) discard(v *version, why string) {
 	}
 	h, profile := x.optimizing.methods[v.method], v.Code.Profile()
 	h.versions, v.discarded = slices.DeleteFunc(h.versions, func(other *version) bool { return other == v }), true
-	if v.loop == ssa.NoLoop {
+	switch v.loop {
+	case ssa.NoLoop:
 		x.rewind(&profile.Calls)
 		setEntry(v.method, profile.Baseline())
-	} else {
+	case ssa.Scalarized:
+		h.setScalarized(0)
+		if plain := h.versionFor(ssa.NoLoop); plain != nil { // so that calls are counted again
+			x.discard(plain, why)
+		}
+	default:
 		x.rewind(profile.Block(v.method.Flow().BlockAt(v.loop)))
 	}
 	x.retire(v.Code)
@@ -188,6 +221,11 @@ func (x *Engine) forgetOptimized(dead map[*class.Class]bool) {
 		}
 	}
 	x.freeRetired(func(code *compiled.Code) bool { return doomed[code] })
-	maps.DeleteFunc(o.methods, func(m *class.Method, _ *hotMethod) bool { return dead[m.Class] })
+	maps.DeleteFunc(o.methods, func(m *class.Method, h *hotMethod) bool {
+		if dead[m.Class] && h.convention != nil {
+			x.vm.Classes.Arena.Free(h.convention.Entry, entrySize, mem.WordAlignment)
+		}
+		return dead[m.Class]
+	})
 	maps.DeleteFunc(o.derived, func(_ derivation, root derivedRoot) bool { return dead[root.owner] })
 }

@@ -13,8 +13,20 @@ const (
 	VectorZipHighBytes    = Packed(prefix66 | 0x0f68)
 	VectorZipLowLongs     = Packed(prefix66 | 0x0f6c)
 	VectorPackWords       = Packed(prefix66 | 0x0f67) // to unsigned bytes, within each 128 bits
+	VectorSubInts         = Packed(prefix66 | 0x0ffa)
+	VectorSubLongs        = Packed(prefix66 | 0x0ffb)
+	VectorIntsToFloats    = Packed(0x0f5b)
+	VectorIntsToDoubles   = Packed(prefixF3 | 0x0fe6)
+	VectorFloatsToDoubles = Packed(0x0f5a)
+	VectorDoublesToFloats = Packed(prefix66 | 0x0f5a)
+	VectorStoreInt        = Packed(prefix66 | 0x0f7e) // from the register to the memory, as is the next
+	VectorStoreLong       = Packed(prefix66 | 0x0fd6)
 
 	// These need SSE4.1.
+	VectorMinInts           = Packed(prefix66 | 0x0f3839)
+	VectorMaxInts           = Packed(prefix66 | 0x0f383d)
+	VectorPackInts          = Packed(prefix66 | 0x0f382b) // to unsigned words, within each 128 bits
+	VectorIntsToLongs       = Packed(prefix66 | 0x0f3825)
 	VectorMulInts           = Packed(prefix66 | 0x0f3840)
 	VectorSignedBytesToInts = Packed(prefix66 | 0x0f3821)
 	VectorSignedWordsToInts = Packed(prefix66 | 0x0f3823)
@@ -46,6 +58,38 @@ func (a *Assembler) CRC32C(size Size, sum Reg, src Operand) {
 // YMM sets all 256 bits of dst to x op y. Memory need not be aligned. It needs AVX2, and
 // ZeroUpperHalves must follow before any instruction of SSE does.
 func (a *Assembler) YMM(op Packed, dst, x XMM, y Operand) { a.vex(opcode(op), vex256, dst, x, y) }
+
+// Vex is YMM if wide, and otherwise works on 128 bits and clears the rest. Where op has one source, x is 0.
+func (a *Assembler) Vex(op Packed, wide bool, dst, x XMM, y Operand) {
+	var flags byte
+	if wide {
+		flags = vex256
+	}
+	a.vex(opcode(op), flags, dst, x, y)
+}
+
+// PackedFloat returns the operation on each float or double that op is on one.
+func PackedFloat(op Scalar, doubles bool) Packed {
+	if doubles {
+		return Packed(prefix66|0x0f00) | Packed(op)
+	}
+	return 0x0f00 | Packed(op)
+}
+
+// VexShift shifts each int or long of src by count bits. Sar exists only for ints.
+func (a *Assembler) VexShift(op Shift, size Size, wide bool, dst, src XMM, count uint8) {
+	a.Vex(Packed(prefix66|0x0f72)+Packed(size/S64), wide, [...]XMM{Shl: 6, Shr: 2, Sar: 4}[op], dst, X(src))
+	a.Bytes(count)
+}
+
+// VexShuffleInts is ShuffleInts among instructions of AVX.
+func (a *Assembler) VexShuffleInts(dst, src XMM, order uint8) {
+	a.vex(prefix66|0x0f70, 0, dst, 0, X(src))
+	a.Bytes(order)
+}
+
+// VexBitsToFloat is BitsToFloat of 64 bits among instructions of AVX.
+func (a *Assembler) VexBitsToFloat(dst XMM, src Reg) { a.vex(prefix66|0x0f6e, vexW, dst, 0, R(src)) }
 
 // YMMUnary is YMM for an operation with one source.
 func (a *Assembler) YMMUnary(op Packed, dst XMM, src Operand) { a.YMM(op, dst, 0, src) }

@@ -30,6 +30,9 @@ type Runtime interface {
 	Derive(owner *class.Class, parent mem.Addr, offset int64, object ref.Ref) mem.Addr
 	// History returns what has happened to a method so far.
 	History(m *class.Method) History
+	// Scalarized asks for that version of m, and returns its convention, which may be the one that is
+	// proposed, or nil if there will be none.
+	Scalarized(m *class.Method, proposed Convention) *Convention
 }
 
 // History is what has happened to a method.
@@ -53,10 +56,12 @@ type Failure struct {
 // Request says what to build.
 type Request struct {
 	Method *class.Method
-	// Loop is where a running frame enters the code, or ssa.NoLoop, and Locals holds the classes that
+	// Loop is where a running frame enters the code, or ssa.NoLoop or ssa.Scalarized, and Locals holds the classes that
 	// its locals have had there.
 	Loop   int
 	Locals []*class.Class
+	// Convention is set for ssa.Scalarized.
+	Convention *Convention
 	// Budget is the number of nodes after which only the smallest methods are inlined.
 	Budget int
 	// Evidence is how often a branch must have gone one way for the other to be left out.
@@ -164,7 +169,7 @@ func (b *Builder) Build(g *ssa.Graph, r Request) {
 	b.Block = g.NewBlock(nil, 1)
 	b.f, b.limbo = b.newFrame(p, nil), g.NewBlock(b.Block, 0)
 	const rareShare, rareCalls = 0.04, 100
-	if b.hot = rareCalls; r.Loop == ssa.NoLoop {
+	if b.hot = rareCalls; r.Loop < 0 {
 		b.hot = max(rareShare, rareCalls/max(p.blocks[0].count, 1))
 		b.enterMethod()
 	} else {
@@ -176,7 +181,7 @@ func (b *Builder) Build(g *ssa.Graph, r Request) {
 
 func (b *Builder) reset(g *ssa.Graph, r Request) {
 	b.Start(g)
-	b.request, b.progress, b.resume, b.entered = r, progress{}, 0, r.Loop == ssa.NoLoop
+	b.request, b.progress, b.resume, b.entered = r, progress{}, 0, r.Loop < 0
 	b.Promises, b.edges, b.results, b.roots = b.Promises[:0], append(b.edges[:0], edge{}), b.results[:0], b.roots[:0]
 	clear(b.plans)
 	clear(b.finals)

@@ -80,22 +80,37 @@ func (b *Builder) call(m *class.Method, args []ssa.Value) {
 	case b.shouldInline(m, args):
 		b.inline(m, args)
 	default:
+		b.callScalarized(m, args)
 		b.callOut(m, ssa.None, args)
 	}
 }
 
 // callOut ends the path with a real call: of m, or of the method like it whose index is in target.
 func (b *Builder) callOut(m *class.Method, target ssa.Value, args []ssa.Value) {
-	f := b.f
-	n := ssa.Node{Op: ssa.Call, Origin: b.origin(), Reason: optimized.Handler, State: b.stateOf(f, f.top, optimized.Calling, m.Result)}
+	var n ssa.Node
 	if target == ssa.None {
 		n.Aux, n.Flags = int64(b.MethodID(m)), b.writesOf(m)
 	}
+	b.emitCall(m, n, append(append(b.values.take(1 + len(args))[:0], target), args...))
+	b.finish(b.resultOf(m))
+}
+
+func (b *Builder) resultOf(m *class.Method) ssa.Value {
+	if m.Result == classfile.Void {
+		return ssa.None
+	}
+	_, descriptor := classfile.Signature(m.Descriptor)
+	return b.Emit(b.declared(ssa.Node{Op: ssa.Result}, m.Class, descriptor))
+}
+
+// emitCall emits a Call like n, with the way of an exception if there has been one.
+func (b *Builder) emitCall(m *class.Method, n ssa.Node, args []ssa.Value) {
+	n.Op, n.Origin, n.Reason, n.State = ssa.Call, b.origin(), optimized.Handler, b.stateOf(b.f, b.f.top, optimized.Calling, m.Result)
 	concerns, expected := b.handling()
 	if concerns {
 		n.Flags |= ssa.Handled
 	}
-	b.effect(n, append(append(b.scratch[:0], target), args...)...)
+	b.effect(n, args...)
 	if expected {
 		const thrown = 0.005
 		normal, after := b.Successor(1-thrown), b.here()
@@ -104,11 +119,6 @@ func (b *Builder) callOut(m *class.Method, target ssa.Value, args []ssa.Value) {
 		after.block = normal
 		b.follow(after)
 	}
-	value := ssa.None
-	if _, descriptor := classfile.Signature(m.Descriptor); m.Result != classfile.Void {
-		value = b.Emit(b.declared(ssa.Node{Op: ssa.Result}, m.Class, descriptor))
-	}
-	b.finish(value)
 }
 
 // writesOf returns the flag that limits what a call of exactly m changes, if there is one.

@@ -290,10 +290,16 @@ func (b *Builder) enterMethod() {
 		f.slots[slot] = b.parameter(n, slot)
 		slot += n.Kind.Slots()
 	}
+	if b.request.Convention != nil {
+		b.receiveArguments()
+	}
 	if f.method.IsSynchronized() {
 		b.checkpoint = b.Emit(ssa.Node{Op: ssa.Checkpoint, State: b.lockingState()})
 	} else {
 		b.markCheckpoint(optimized.Before)
+	}
+	if b.request.Convention != nil { // it cannot decline a call, so this checks the stack
+		b.Emit(b.check(ssa.Poll, optimized.Check))
 	}
 	b.begin()
 }
@@ -375,6 +381,8 @@ func (b *Builder) leave() {
 		b.finish(value)
 	case value == ssa.None:
 		b.End(ssa.Node{Op: ssa.Return})
+	case b.request.Convention != nil && b.request.Convention.Result != nil:
+		b.End(ssa.Node{Op: ssa.Return, Flags: ssa.InRegisters}, b.send(nil, value, b.request.Convention.Result)...)
 	default:
 		b.End(ssa.Node{Op: ssa.Return}, value)
 	}

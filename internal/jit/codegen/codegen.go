@@ -12,7 +12,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/tare-vm/tare/internal/class"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/jit/optimized"
@@ -74,7 +73,7 @@ func (c *Generator) Allocate(g *ssa.Graph) {
 		c.describeMachine()
 	}
 	reserved := 0
-	if g.Loop != ssa.NoLoop {
+	if g.Loop >= 0 {
 		reserved = (thread.FixedBelow + int(g.Method.Body().Extent)) / thread.SlotSize
 	}
 	c.allocator.Allocate(g, &c.machine, reserved)
@@ -136,7 +135,7 @@ func (c *Generator) prologue() {
 	// uncheckedBytes is how far a frame may reach into the slack below the stack limit.
 	const uncheckedBytes = 2048
 	calls := c.survey()
-	if c.g.Loop != ssa.NoLoop {
+	if c.g.Loop >= 0 {
 		c.Lea(S64, RSP, At(RBP, -c.frameSize))
 		return
 	}
@@ -144,6 +143,12 @@ func (c *Generator) prologue() {
 	c.Mov(S64, RBP, R(RSP))
 	if c.frameSize > 0 {
 		c.OpImm(Sub, S64, R(RSP), c.frameSize)
+	}
+	if c.g.Loop == ssa.Scalarized { // its first poll checks fp
+		if c.Height > uncheckedBytes {
+			panic(ssa.ErrTooLarge)
+		}
+		return
 	}
 	lowest := RSP
 	if c.Height > uncheckedBytes {
@@ -288,12 +293,7 @@ func (c *Generator) control(in instruction, b *ssa.Block) {
 		c.Op(Add, S64, scratch, R(RCX))
 		c.JumpTo(R(scratch))
 	case ssa.Return:
-		if len(in.args) > 0 {
-			c.bitsTo(RAX, in, 0)
-		}
-		c.restorePinned()
-		c.Leave()
-		c.Ret(thread.SlotSize * int(c.g.Method.ArgSlots))
+		c.leave(in)
 	case ssa.Throw:
 		c.bitsTo(RAX, in, 0)
 		c.restorePinned()
@@ -301,34 +301,6 @@ func (c *Generator) control(in instruction, b *ssa.Block) {
 	default:
 		c.suspend(in, optimized.Deoptimize)
 	}
-}
-
-func (c *Generator) call(in instruction, handler Label) {
-	for i := 1; i < len(in.args); i++ {
-		switch bits, small := c.immediate(in, i, S64); {
-		case in.args[i] == ssa.None:
-			c.Push(R(RAX))
-		case small:
-			c.PushImm(bits)
-		case in.places[i] >= regalloc.FirstFloat || in.places[i] == regalloc.Memory && c.g.At(in.args[i]).Op == ssa.Const:
-			c.bitsTo(scratch, in, i)
-			c.Push(R(scratch))
-		default:
-			c.Push(c.operand(in, i))
-		}
-	}
-	var m *class.Method
-	if in.args[0] != ssa.None {
-		c.bitsTo(masm.MethodReg, in, 0)
-	} else if m = c.g.MethodAt(ssa.MethodID(in.Aux)); m != c.g.Method && m.Record.Entry == c.Address(c.Stubs.Interpret) {
-		c.MovImm(masm.MethodReg, int64(m.Index()))
-	}
-	if c.restorePinned(); m == nil {
-		c.CallMethod()
-	} else {
-		c.Call(c.Global(mem.AddrOf(&m.Record.Entry)))
-	}
-	c.sites = append(c.sites, site{at: c.Here(), handler: handler, step: in.step, action: optimized.Call, reason: in.Reason})
 }
 
 // suspend leaves for the runtime, with every register saved.
@@ -373,6 +345,7 @@ func (c *Generator) node(in instruction) {
 	switch op := in.Op; {
 	case op == ssa.Result:
 		c.result(in)
+	case op == ssa.Incoming:
 	case op == ssa.Catch:
 		c.Pop(R(in.out))
 	case op == ssa.Thread:
@@ -397,6 +370,8 @@ func (c *Generator) node(in instruction) {
 		c.stress(in, optimized.Poll)
 		c.Op(Cmp, S64, RBP, masm.Limit.Operand())
 		c.serveIf(Below, func() { c.suspend(in, optimized.Poll) })
+	case op == ssa.Vector:
+		c.vector(in)
 	case op == ssa.Pause:
 		c.Pause()
 	case op != ssa.KeepAlive:

@@ -87,6 +87,10 @@ func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 		return regalloc.Rule{Changes: mask(RCX)}
 	case ssa.Lock, ssa.Unlock, ssa.ReadElement, ssa.WriteElement:
 		return regalloc.Rule{Changes: stubChanges(), Anywhere: all << 1 & all}
+	case ssa.Incoming:
+		return regalloc.Rule{Arrives: true, In: passing(n.Type, n.Aux)}
+	case ssa.Vector:
+		return c.vectorRule(n)
 	case ssa.Unbox:
 		if !c.Heap.Narrow {
 			return regalloc.Rule{Changes: mask(RCX), Anywhere: all}
@@ -247,15 +251,25 @@ func (c *Generator) isNeeded(t regalloc.Transfer) bool {
 	return c.locate(t.Source, t.From) != c.locate(t.Target, t.To)
 }
 
-// transfer makes moves as if all at once.
+func (c *Generator) addMove(to, from place, v ssa.Value) {
+	if to != from {
+		c.moves = append(c.moves, move{to, from, v})
+	}
+}
+
 func (c *Generator) transfer(transfers []regalloc.Transfer) {
-	moves := c.moves[:0]
 	for _, t := range transfers {
 		if c.isNeeded(t) {
-			moves = append(moves, move{c.locate(t.Target, t.To), c.locate(t.Source, t.From), t.Source})
+			c.addMove(c.locate(t.Target, t.To), c.locate(t.Source, t.From), t.Source)
 		}
 	}
-	for c.moves = moves; len(moves) > 0; {
+	c.makeMoves()
+}
+
+// makeMoves makes the moves that have been added as if all at once.
+func (c *Generator) makeMoves() {
+	moves := c.moves
+	for c.moves = c.moves[:0]; len(moves) > 0; {
 		i := slices.IndexFunc(moves, func(m move) bool {
 			return !slices.ContainsFunc(moves, func(other move) bool { return other.from == m.to })
 		})

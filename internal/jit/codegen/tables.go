@@ -3,6 +3,8 @@ package codegen
 import (
 	"slices"
 
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/codecache"
 	"github.com/tare-vm/tare/internal/jit/compiled"
@@ -111,12 +113,29 @@ func (c *Generator) describe(s site) {
 			t.at[v] = 0
 		}
 	}
+	if s.action == optimized.CallForValue {
+		c.describeResult(c.g.ClassAt(n.Class))
+	}
 	t.Site(optimized.Site{At: at, Action: s.action, Reason: s.reason}, top, c.pointOf(n.Origin), t.locations)
 	if s.handler != 0 {
 		t.handlers = append(t.handlers, compiled.Handler{First: at, Last: at, Target: c.place(s.handler)})
 	} else if n.Has(ssa.Handled) {
 		t.handlers = append(t.handlers, compiled.Handler{First: at, Last: at})
 	}
+}
+
+// describeResult adds the value that a call returns in registers as the last object of its site.
+func (c *Generator) describeResult(result *class.Class) {
+	_, shape := c.g.Scalar(result)
+	o := optimized.Object{Class: result.Index, Box: shape.Box, Present: optimized.Location{Kind: optimized.Constant, Number: 1}}
+	c.eachResultPart(result, func(f ssa.Field, r regalloc.Register) {
+		l := optimized.Location{Kind: optimized.InRegister, Number: int64(r)}
+		if f.Kind == classfile.Reference {
+			l.Kind = optimized.RefInRegister
+		}
+		o.Fields = append(o.Fields, optimized.Field{Offset: f.Offset, Kind: f.Kind, Location: l})
+	})
+	c.tables.Object(o)
 }
 
 func (c *Generator) listRefs(point *regalloc.Point) {

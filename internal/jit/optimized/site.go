@@ -55,22 +55,23 @@ type Action uint8
 
 // The actions.
 const (
-	Call        Action = iota // nothing: a callee returns here
-	Deoptimize                // continue in the interpreter
-	Trap                      // the same, for an access that has faulted
-	Poll                      // wait for a pause to end
-	Allocate                  // class | length<<32, to the address of an object
-	MultiArray                // class, and the frame's top operands, to a reference
-	Lock                      // a reference
-	Unlock                    // a reference
-	Subtype                   // class | supertype<<32, to 0 or 1
-	Select                    // class | interface method<<32, to a method
-	Same                      // the references in RCX and RDX, to 0 or 1
-	ReadElement               // an array, and the index in RDX, to a reference
+	Call         Action = iota // nothing: a callee returns here
+	CallForValue               // the same, perhaps with ValueInRegisters
+	Deoptimize                 // continue in the interpreter
+	Trap                       // the same, for an access that has faulted
+	Poll                       // wait for a pause to end
+	Allocate                   // class | length<<32, to the address of an object
+	MultiArray                 // class, and the frame's top operands, to a reference
+	Lock                       // a reference
+	Unlock                     // a reference
+	Subtype                    // class | supertype<<32, to 0 or 1
+	Select                     // class | interface method<<32, to a method
+	Same                       // the references in RCX and RDX, to 0 or 1
+	ReadElement                // an array, and the index in RDX, to a reference
 )
 
 func (a Action) String() string {
-	return [...]string{"call", "deoptimize", "trap", "poll", "allocate", "multiarray", "lock", "unlock", "subtype", "select", "same", "read element"}[a]
+	return [...]string{"call", "call for value", "deoptimize", "trap", "poll", "allocate", "multiarray", "lock", "unlock", "subtype", "select", "same", "read element"}[a]
 }
 
 // The registers as they are saved: the general ones by their numbers, then the vector ones.
@@ -81,6 +82,9 @@ const (
 	// SavedBytes is the room that they take under the frame, with the return address.
 	SavedBytes = 8 * (Registers + 1)
 )
+
+// ValueInRegisters is what a callee returns in the place of a reference to the last object of a CallForValue.
+const ValueInRegisters = 1
 
 // SmallArray is the greatest length of an array whose first stores mark no cards, as those of an
 // instance do not. Where Allocate makes such an object, it marks them.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/builder"
 	"github.com/tare-vm/tare/internal/jit/codecache"
 	"github.com/tare-vm/tare/internal/jit/codegen"
@@ -66,6 +67,7 @@ func New(config Config) (*Compiler, error) {
 	}
 	c := &Compiler{Config: config, graph: graph, builder: builder.New(config.VM, config.Runtime, config.Emitter.Features())}
 	c.generator.Emitter, c.generator.Countdown = config.Emitter, config.Countdown
+	c.pipeline.HasVectors = config.Emitter.Features().Has(amd64.AVX2)
 	return c, nil
 }
 

@@ -229,6 +229,13 @@ func (p *Pipeline) prove(c *counter, b *ssa.Block, check ssa.Value) (proven bool
 		return false
 	}
 	p.extend(c.head.Preds[0], func() {
+		var n ssa.Node
+		p.predicate(c.head, &n)
+		if len(parts) == 0 && c.step == 1 && c.slack < 0 { // these seldom fail even if the loop makes no turn
+			p.Require(p.Ask(ssa.Less, start, p.Int(0)).Not(), n)
+			p.Require(p.Ask(ssa.Less, length, c.limit).Not(), n)
+			return
+		}
 		wide := func(v ssa.Value) ssa.Value { return p.Unary(ssa.Convert, ssa.Long, v) }
 		first, last := wide(start), p.With(ssa.Add, wide(c.limit), c.slack)
 		// The step after the last turn must not wrap around.
@@ -236,7 +243,7 @@ func (p *Pipeline) prove(c *counter, b *ssa.Block, check ssa.Value) (proven bool
 		if c.step < 0 {
 			first, last, wraps = last, first, p.Ask(ssa.Less, last, p.Const(ssa.Long, math.MinInt32-c.step))
 		}
-		empty := p.Ask(ssa.Less, last, first)
+		span := p.Binary(ssa.Sub, last, first)
 		for _, part := range parts {
 			op := ssa.Add
 			if part < 0 {
@@ -244,11 +251,10 @@ func (p *Pipeline) prove(c *counter, b *ssa.Block, check ssa.Value) (proven bool
 			}
 			first, last = p.Binary(op, first, wide(part)), p.Binary(op, last, wide(part))
 		}
-		within := p.Both(p.Ask(ssa.Less, first, p.Const(ssa.Long, 0)).Not(), p.Ask(ssa.Less, last, wide(length)))
-		var n ssa.Node
-		p.predicate(c.head, &n)
+		// A difference that is negative shows a check that fails, or that the loop makes no turn.
+		margins := p.Binary(ssa.Or, first, p.Binary(ssa.Sub, p.With(ssa.Sub, wide(length), 1), last))
 		p.Require(wraps.Not(), n)
-		p.Require(p.Either(empty, within), n)
+		p.Require(p.Ask(ssa.Less, p.Binary(ssa.And, margins, p.With(ssa.Xor, span, -1)), p.Const(ssa.Long, 0)).Not(), n)
 	})
 	return true
 }

@@ -21,7 +21,7 @@ func (p *Pipeline) Lower() bool {
 			switch n.Op {
 			case ssa.Checkpoint:
 				continue
-			case ssa.Pin:
+			case ssa.Pin, ssa.Buffer:
 				p.Replace(v, args[0])
 				continue
 			case ssa.CheckIndex:
@@ -53,10 +53,12 @@ func (p *Pipeline) Lower() bool {
 	return false
 }
 
-// foldIndex moves a constant term of a Long index into the offset.
+// foldIndex moves an index that is a constant, or a constant term of a Long one, into the offset.
 func (p *Pipeline) foldIndex(n *ssa.Node, args []ssa.Value) {
 	const limit = 1 << 20
-	if index := p.At(args[1]); index.Op == ssa.Add && index.Type == ssa.Long {
+	if index := p.At(args[1]); index.Op == ssa.Const && uint64(index.Aux) < limit && n.Aux < limit {
+		n.Aux, args[1] = n.Aux+index.Aux<<n.Scale, ssa.None
+	} else if index.Op == ssa.Add && index.Type == ssa.Long {
 		if term, ok := p.Constant(p.Arg(args[1], 1)); ok && term >= 0 && term < limit && n.Aux < limit {
 			n.Aux, args[1] = n.Aux+term<<n.Scale, p.Arg(args[1], 0)
 		}

@@ -28,6 +28,7 @@ func Table() []Pass {
 		{Name: "hoist", Run: (*Pipeline).Hoist}, simplify,
 		{Name: "ranges", Run: (*Pipeline).RemoveRangeChecks}, simplify, sweep,
 		{Name: "buffer", Run: (*Pipeline).BufferValues},
+		{Name: "vectorize", Run: (*Pipeline).Vectorize},
 		{Name: "lower", Run: (*Pipeline).Lower}, sweep,
 		{Name: "traps", Run: (*Pipeline).UseTraps},
 	}
@@ -36,6 +37,8 @@ func Table() []Pass {
 // Pipeline runs passes on one graph at a time, and reuses its memory.
 type Pipeline struct {
 	ssa.Editor
+	// HasVectors says that the processor has AVX2.
+	HasVectors bool
 
 	table    []Pass
 	nodes    []ssa.Value // those of the block that is being rewritten

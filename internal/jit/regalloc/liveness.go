@@ -186,7 +186,7 @@ func (a *Allocator) measure(b *ssa.Block) {
 			}
 		}
 		info.changes |= rule.Changes
-		info.pressure = [2]int32{max(info.pressure[0], count[0]+int32(bits.OnesCount32(uint32(rule.Changes)))), max(info.pressure[1], count[1])}
+		info.pressure = [2]int32{max(info.pressure[0], count[0]+int32(bits.OnesCount16(uint16(rule.Changes)))), max(info.pressure[1], count[1])}
 		if a.g.At(v).Op == ssa.Call {
 			info.firstCall = info.start + 1 + int32(i)
 		}

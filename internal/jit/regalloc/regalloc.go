@@ -40,6 +40,9 @@ type Rule struct {
 	Early bool
 	// Reuses says that the result is best in the register of the first argument.
 	Reuses bool
+	// Arrives says that the result is in the register In already, which holds nothing else.
+	Arrives bool
+	In      Register
 }
 
 // Machine describes the processor.

@@ -196,7 +196,7 @@ func (a *Allocator) load(arg ssa.Value) Register {
 // placeArgs brings the arguments of a node to where its rule wants them.
 func (a *Allocator) placeArgs(args []ssa.Value, rule Rule, isCall bool) {
 	a.busy = rule.Changes
-	for r := Register(0); rule.Changes>>r != 0; r++ {
+	for r := Register(0); r < Registers && rule.Changes>>r != 0; r++ {
 		if rule.Changes.Has(r) {
 			a.vacate(r)
 		}
@@ -250,7 +250,9 @@ func (a *Allocator) allocateNode(v ssa.Value) {
 		note(arg)
 	})
 	step := Step{Value: v, To: Memory, args: int32(len(a.args))}
-	if number != 0 && (rule.Early || n.State != 0) {
+	if rule.Arrives {
+		step.To = rule.In
+	} else if number != 0 && (rule.Early || n.State != 0) {
 		step.To = a.result(v, rule, args) // before the point, because it may spill
 	}
 	for _, arg := range args {

@@ -37,6 +37,10 @@ func (e *Editor) fold(v Value, n *Node, args []Value) Value {
 		if source := e.At(args[0]).Op; source != Make && source != New && source != NewArray && source != Phi && source != Load {
 			return args[0]
 		}
+	case op == Buffer:
+		if e.At(args[0]).Op == Make && e.ShapeOf(args[0]).Anonymous {
+			return e.Find(e.Arg(args[0], MakeExisting))
+		}
 	case op == Guard:
 		return e.foldGuard(v, n, args)
 	case op == CheckIndex:

@@ -144,13 +144,15 @@ const (
 type Graph struct {
 	Heap     *heap.Heap
 	Registry *class.Registry
-	// Method is the outermost method, and Loop the instruction that it is entered at, or NoLoop.
+	// Method is the outermost method, and Loop the instruction that it is entered at, if any.
 	Method *class.Method
 	Loop   int
 	// Blocks holds the blocks that can be reached, in order, as of the last Analyze.
 	Blocks []*Block
 	// Tables holds, for each Switch, the number of the successor for each index.
 	Tables [][]int32
+	// Kernels holds the body of each Vector.
+	Kernels []Kernel
 
 	memory    mem.Range
 	nodes     []Node
@@ -165,8 +167,12 @@ type Graph struct {
 	replaced  bool
 }
 
-// NoLoop is the Loop of a graph that starts where its method does.
-const NoLoop = -1
+// The Loop of a graph that starts where its method does.
+const (
+	NoLoop = -1
+	// Scalarized is the version of a method that takes and returns values in registers.
+	Scalarized = -2
+)
 
 type constantKey struct {
 	bits int64
@@ -201,7 +207,7 @@ func (g *Graph) Reset(m *class.Method, loop int) {
 	g.Method, g.Loop, g.Blocks, g.Tables, g.replaced = m, loop, g.Blocks[:0], g.Tables[:0], false
 	g.nodes, g.args, g.frames, g.all = g.nodes[:1], g.args[:0], g.frames[:1], g.all[:1]
 	g.classes, g.methods, g.shapes = append(g.classes[:0], classInfo{}), append(g.methods[:0], nil), g.shapes[:0]
-	g.nodes[0] = Node{}
+	g.nodes[0], g.Kernels = Node{}, nil
 }
 
 // Len returns a number above every Value.

@@ -12,6 +12,9 @@ const (
 	Phi
 	Result // of the Call just before
 	Catch  // the exception of the Call just before
+	// Incoming is a part of a value that the method, or the Call just before, has been given in the
+	// general or vector register with the number Aux among those for passing.
+	Incoming
 	Thread // the address of the thread's context
 
 	Add
@@ -90,7 +93,13 @@ const (
 	Lock
 	Unlock
 	Pin       // its argument, which is in the heap from here on
+	Buffer    // the buffer of a value if it has one, and else null
 	KeepAlive // its argument is reachable up to here
+
+	// Vector runs the Kernel Aux. Its arguments are VectorCount, VectorStart, addresses and invariants.
+	Vector
+	Min // within a Kernel only
+	Max
 
 	Guard      // deoptimize unless the condition holds
 	CheckIndex // an index that is below a length, or else deoptimize
@@ -119,6 +128,9 @@ const (
 	MakeExisting        // the object itself if it has been made already, else null
 	MakeFields
 )
+
+// How many general and vector registers pass the parts of values.
+const PassingRegisters, PassingFloats = 8, 14
 
 // Trait is a property of an Op.
 type Trait uint8
@@ -171,7 +183,9 @@ var ops = [opCount]struct {
 	ReadElement: {"readelement", Safepoint}, WriteElement: {"writeelement", Effect | Clobbers},
 	New: {"new", Removable | Safepoint}, NewArray: {"newarray", Removable | Safepoint}, MultiArray: {"multiarray", Safepoint},
 	Make: {"make", Removable | Safepoint}, Lock: {"lock", Effect | Safepoint | Clobbers}, Unlock: {"unlock", Effect},
+	Incoming: {"incoming", Removable}, Buffer: {"buffer", Removable},
 	Pin: {"pin", Removable}, KeepAlive: {"keepalive", 0},
+	Vector: {"vector", Effect | Clobbers}, Min: {"min", 0}, Max: {"max", 0},
 	Guard: {"guard", 0}, CheckIndex: {"checkindex", Numbered}, Checkpoint: {"checkpoint", 0}, Poll: {"poll", Safepoint}, Pause: {"pause", Clobbers},
 	Call: {"call", Effect | Safepoint | Clobbers},
 	Goto: {"goto", 0}, If: {"if", 0}, Switch: {"switch", 0}, Return: {"return", 0}, Throw: {"throw", 0},
@@ -235,6 +249,9 @@ const (
 	// WritesElements says that a Call changes nothing but elements of arrays, and WritesNothing not even those.
 	WritesElements
 	WritesNothing
+	// InRegisters says that a Return gives the parts of a value. Such a Call goes to the address in its first
+	// argument, has the parts of values after its slots, and gets a value of Class back, if it has one.
+	InRegisters
 
 	isTrue
 	isFalse

@@ -72,8 +72,10 @@ func (n *native) arrayCopy() {
 	n.object(copyFrom, RDX, 0)
 	n.object(copyTo, copyClass, 2)
 	n.needArray(copyClass)
-	n.needPlain(RDX)
-	n.needPlain(copyClass)
+	n.Mov(S32, RAX, R(RDX))
+	n.Op(Or, S32, RAX, R(copyClass))
+	n.TestImm(S32, R(RAX), int32(heap.ContainerBit))
+	n.ColdIf(NotEqual, n.containerCopy)
 	n.Op(Cmp, S32, RDX, R(copyClass))
 	n.ColdIf(NotEqual, func() {
 		n.Mov(S32, RCX, R(copyClass))
