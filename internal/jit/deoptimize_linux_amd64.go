@@ -192,7 +192,7 @@ type exitRate struct {
 }
 
 func (r *exitRate) isExcessive() bool {
-	const batch, leastTime = 2000, 20 * time.Millisecond
+	const batch, leastTime = 2000, 100 * time.Millisecond
 	if r.count++; r.count%batch != 1 {
 		return false
 	}
@@ -221,13 +221,15 @@ func (x *Engine) learn(s suspended, origin optimized.Point) {
 	m := x.vm.Classes.MethodAt(origin.Method)
 	h := x.optimizing.hot(m)
 	if reason == optimized.Check {
-		reason, h.failed = optimized.Frequent, maxVersions
+		reason = optimized.Frequent
 	}
 	failure := builder.Failure{BCI: uint16(origin.BCI), Reason: reason}
 	if !slices.Contains(h.failures, failure) {
 		h.failures = append(h.failures, failure)
 	} else if reason == optimized.Fault {
 		return
+	} else if reason == optimized.Frequent && !v.discarded {
+		h.failed = maxVersions
 	}
 	if !v.discarded {
 		x.optimizing.hot(v.method).failed++

@@ -129,6 +129,7 @@ func (p *parser) settings() []setting {
 		toggle("ExitOnOutOfMemoryError", &p.ExitOnOutOfMemoryError),
 		toggle("CrashOnOutOfMemoryError", &p.ExitOnOutOfMemoryError),
 
+		toggle("OmitStackTraceInFastThrow", &p.OmitStackTraceInFastThrow),
 		toggle("ShowCodeDetailsInExceptionMessages", &p.ShowCodeDetailsInExceptionMessages),
 		integer("MaxJavaStackTraceDepth", &p.MaxStackTraceDepth, 0, 1<<30-1),
 		{"ErrorFile", text, func(path string) error { p.ErrorFile = path; return nil }},

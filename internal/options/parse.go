@@ -33,7 +33,7 @@ func newParser(warnings io.Writer) *parser {
 		Options: Options{
 			FieldFlattening: true, ArrayFlattening: true, CompressedOops: true, Fixnums: true, Headerless: true, Alignment: 8, StopAtLevel: 4, OptimizeAfter: 10_000, BackgroundCompilation: true,
 			UseSSE: 4, UseAVX: 3, ContainerSupport: true,
-			ShowCodeDetailsInExceptionMessages: true, MaxStackTraceDepth: 1024,
+			ShowCodeDetailsInExceptionMessages: true, OmitStackTraceInFastThrow: true, MaxStackTraceDepth: 1024,
 		},
 		maxRAMPercent: -1, minRAMPercent: 50,
 		positions: map[string]int{}, numberings: map[string]int{}, warnings: warnings,

@@ -11,7 +11,9 @@ const (
 	SSE42  Features = 1 << 20
 	POPCNT Features = 1 << 23
 	AVX    Features = 1 << 28
-	AVX2   Features = 1 << (32 + 5)
+	// BMI stands for both BMI1 and BMI2. Every processor that has them also has LZCNT.
+	BMI  Features = 1<<(32+3) | 1<<(32+8)
+	AVX2 Features = 1 << (32 + 5)
 )
 
 // Has reports whether f includes wanted.

@@ -50,6 +50,8 @@ type Count opcode
 const (
 	Bsf    Count = 0x0fbc
 	Bsr    Count = 0x0fbd
+	Tzcnt  Count = Count(prefixF3) | Bsf
+	Lzcnt  Count = Count(prefixF3) | Bsr
 	Popcnt Count = Count(prefixF3 | 0x0fb8)
 )
 

@@ -115,6 +115,11 @@ func (a *Assembler) FusedMultiplyAdd(size Size, sum, x XMM, y Operand) {
 	a.vex(prefix66|0x0f38b9, flags, sum, x, y)
 }
 
+// ShiftBy sets dst to src shifted by the count in any register, and leaves the flags alone. It needs BMI.
+func (a *Assembler) ShiftBy(op Shift, size Size, dst Reg, src Operand, count Reg) {
+	a.vex([...]opcode{Shl: prefix66, Shr: prefixF2, Sar: prefixF3}[op]|0x0f38f7, vexW*byte(size/S64), XMM(dst), XMM(count), src)
+}
+
 const vexW, vex256 = 0x80, 0x04
 
 // vex emits an instruction with the prefix that stands for its legacy prefix, its REX and its escape bytes.

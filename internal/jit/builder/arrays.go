@@ -9,6 +9,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
 )
@@ -22,6 +23,9 @@ func (b *Builder) length(array ssa.Value) ssa.Value {
 }
 
 func (b *Builder) checkIndex(index, length ssa.Value) ssa.Value {
+	if b.failed(optimized.Frequent) {
+		b.throwQuickly(b.Ask(ssa.Below, index, length), java.ArrayIndexOutOfBounds)
+	}
 	n := b.check(ssa.CheckIndex, optimized.Check)
 	n.Type = ssa.Int
 	return b.Emit(n, index, length)
@@ -77,10 +81,28 @@ func (b *Builder) loadKnownElement(array, index ssa.Value, kind classfile.Kind) 
 			return v
 		}
 	}
+	if length := b.shortLength(array); kind != classfile.Reference && length > 0 && b.At(index).Op != ssa.Const {
+		v := b.Emit(n, array, b.Int(0)) // so that the array need not exist
+		for i := 1; i < length; i++ {
+			v = b.Choose(b.Ask(ssa.Eq, index, b.Int(i)), b.Emit(n, array, b.Int(i)), v)
+		}
+		return v
+	}
 	if kind == classfile.Reference && c != nil && (exact || !c.Element().IsInterface()) {
 		n = b.Typed(n, c.Component)
 	}
 	return b.Emit(n, array, index)
+}
+
+// shortLength returns the length of a new array that has very few elements and has not escaped, or 0.
+func (b *Builder) shortLength(array ssa.Value) int {
+	const few = 3
+	if n := b.At(array); n.Op == ssa.NewArray && !n.Has(ssa.Escaped) {
+		if length, ok := b.Constant(b.Arg(array, 0)); ok && length <= few {
+			return int(length)
+		}
+	}
+	return 0
 }
 
 // loadUnknownElement reads from an array of type t, which may be nil, that might be flat.

@@ -45,6 +45,8 @@ type History struct {
 	Size int
 	// Routine says that it has machine code of its own which is better than its bytecode.
 	Routine bool
+	// Hopeless says that it deoptimizes so often that it stays baseline code.
+	Hopeless bool
 }
 
 // Failure is a hope that has failed at an instruction.
@@ -303,8 +305,6 @@ func (b *Builder) unlinked() {
 		b.deoptimize(optimized.Unlinked)
 	}
 }
-
-func (b *Builder) nonNull(v ssa.Value) { b.guard(b.IsZero(v).Not(), optimized.Check) }
 
 // effect emits a node that cannot be done again.
 func (b *Builder) effect(n ssa.Node, args ...ssa.Value) ssa.Value {

@@ -223,7 +223,7 @@ func (b *Builder) testType(cast bool) {
 		}
 	}
 	if cast {
-		b.guard(b.isOfType(v, t, ssa.OrNull), optimized.Check)
+		b.require(b.isOfType(v, t, ssa.OrNull), classCastException)
 		b.push(v)
 	} else {
 		b.push(b.Flag(b.isOfType(v, t, 0)))

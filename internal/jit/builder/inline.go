@@ -5,7 +5,6 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
-	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
 )
 
@@ -35,7 +34,7 @@ func isGlue(m *class.Method) bool {
 func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
 	f, body := b.f, m.Prepared()
 	if m.Kind != class.MethodBytecode || body == nil || m.Has(class.HintDontInline) || NeedsOwnFrame(m) ||
-		f.nesting >= maxNesting || b.Len() > 2*b.request.Budget {
+		f.nesting >= maxNesting || b.Len() > 3*b.request.Budget {
 		return false
 	}
 	repeats := 0
@@ -51,7 +50,7 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
 	case m.IsInitializer && m.Class.IsSubtypeOf(b.vm.Known.Throwable):
 		return false
 	case size <= tinySize || forced && frequency >= b.hot*coldShare || m.IsInitializer && m.Class.IsValue:
-	case b.Len() > b.request.Budget || f.depth >= maxDepth || frequency < b.hot*coldShare || size > hotSize:
+	case b.Len() > b.budget() || f.depth >= maxDepth || frequency < b.hot*coldShare || size > hotSize:
 		return false
 	case size > smallSize && frequency < b.hot:
 		return false
@@ -62,7 +61,16 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
 		}
 	}
 	p := b.planOf(m)
-	return p.fault == "" && !p.Routine && !slices.ContainsFunc(p.Failures, func(f Failure) bool { return f.Reason == optimized.Frequent })
+	return p.fault == "" && !p.Routine && !p.Hopeless
+}
+
+// budget keeps some room for loops that come after less important calls.
+func (b *Builder) budget() int {
+	const loopFrequency = 8
+	if b.Block.Frequency >= loopFrequency*max(1, b.hot) {
+		return 2 * b.request.Budget
+	}
+	return b.request.Budget
 }
 
 // inline ends the path with the body of m.

@@ -129,7 +129,7 @@ func (b *Builder) getClass(v ssa.Value) ssa.Value {
 		}
 	}
 	mirror := b.Emit(b.Typed(ssa.Node{Op: ssa.Mirror}, b.vm.Known.Class), b.classOf(v, 0))
-	b.nonNull(mirror)
+	b.guard(b.IsZero(mirror).Not(), optimized.Check)
 	return mirror
 }
 
@@ -194,6 +194,8 @@ func (b *Builder) otherIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	case owner == "java/lang/ref/Reference" && m.Name == "reachabilityFence":
 		b.Emit(ssa.Node{Op: ssa.KeepAlive}, args[0])
 		return nothing
+	case owner == "jdk/internal/reflect/Reflection" && m.Name == "getCallerClass":
+		return b.callerClass()
 	case m.Name == "refersTo0" && strings.HasPrefix(owner, "java/lang/ref/"):
 		reference := m.Class
 		for reference.DeclaredField("referent") == nil {
@@ -209,6 +211,19 @@ func (b *Builder) otherIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 		return b.Bool(b.At(args[0]).IsConstant())
 	case owner == "java/lang/invoke/MethodHandleImpl" && m.Name == "profileBoolean":
 		return args[0]
+	}
+	return declined
+}
+
+// callerClass answers if the method that asks has been inlined.
+func (b *Builder) callerClass() ssa.Value {
+	for f := b.f.caller; f != nil; f = f.caller {
+		if c := f.method.Class; !f.method.IsCallMachinery() {
+			if mirror := b.rootConstant(c, c.Record.Mirror); !b.IsConst(mirror, 0) {
+				return mirror
+			}
+			break
+		}
 	}
 	return declined
 }

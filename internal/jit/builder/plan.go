@@ -178,7 +178,7 @@ func (b *Builder) orderBlocks(p *plan) {
 	}
 	for _, h := range p.body.Handlers {
 		for pc := int(h.Start); pc < int(h.End); pc += bytecode.Length(p.code, pc) {
-			if op := p.op(pc); (isInvoke(op) || op == bytecode.Athrow) && p.isUsed(h) {
+			if op := p.op(pc); (isInvoke(op) || op == bytecode.Athrow || p.failedAt(pc, optimized.Frequent)) && p.isUsed(h) {
 				f.Edge(int(p.blockAt[pc]), int(p.blockAt[h.Target]))
 			}
 		}

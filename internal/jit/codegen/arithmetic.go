@@ -27,6 +27,10 @@ func (c *Generator) integerBinary(in instruction) {
 		c.Mov(size, in.out, R(RDX))
 	case ssa.Shl, ssa.Shr, ssa.Sar, ssa.Rol:
 		op := [...]Shift{Shl, Shr, Sar, Rol}[in.Op-ssa.Shl]
+		if !isConstant && c.shiftsFreely(in.Node) {
+			c.ShiftBy(op, size, in.out, c.operand(in, 0), in.reg(1))
+			return
+		}
 		if !isConstant {
 			c.bitsTo(RCX, in, 1)
 		}
@@ -49,6 +53,9 @@ func (c *Generator) integerBinary(in instruction) {
 		c.simple(in, size, x, y)
 	}
 }
+
+// shiftsFreely reports whether the count of a shift may be in any register.
+func (c *Generator) shiftsFreely(n *ssa.Node) bool { return n.Op != ssa.Rol && c.Features().Has(BMI) }
 
 func (c *Generator) simple(in instruction, size Size, x, y int) {
 	op := [...]ALU{ssa.Add: Add, ssa.Sub: Sub, ssa.And: And, ssa.Or: Or, ssa.Xor: Xor}[in.Op]
@@ -142,8 +149,8 @@ func (c *Generator) unary(in instruction) {
 		c.floatUnary(in)
 	case op == ssa.Narrow:
 		c.LoadValue(in.Kind, in.out, c.operand(in, 0))
-	case op == ssa.BitCount:
-		c.Count(Popcnt, size, in.out, c.operand(in, 0))
+	case op == ssa.BitCount, (op == ssa.LeadingZeros || op == ssa.TrailingZeros) && c.Features().Has(BMI):
+		c.Count([...]Count{Lzcnt, Tzcnt, Popcnt}[op-ssa.LeadingZeros], size, in.out, c.operand(in, 0))
 	case op == ssa.TrailingZeros:
 		c.MovImm(scratch, int64(size.Bits()))
 		c.Count(Bsf, size, in.out, c.operand(in, 0))

@@ -90,6 +90,10 @@ func (c *Generator) Emit() {
 		if c.next = 0; i+1 < len(c.layout) {
 			c.next = c.labels[c.layout[i+1].Index]
 		}
+		c.Bind(c.label(b))
+		if i+1 < len(c.layout) && c.isTightLoop(c.layout[i+1], b) {
+			c.unroll(c.layout[i+1], b)
+		}
 		c.block(b)
 	}
 	c.EmitCold()
@@ -225,8 +229,27 @@ func (c *Generator) goTo(l Label) {
 	}
 }
 
+// isTightLoop reports whether a loop is a test and a body that are so short that its jump back matters.
+func (c *Generator) isTightLoop(head, body *ssa.Block) bool {
+	const mostSteps, leastTrips = 16, 8
+	return head.IsLoop() && head.End == head.Index+2 && head.Preds[1] == body && c.g.At(head.Last()).Op == ssa.If &&
+		head.Frequency >= leastTrips*head.Preds[0].Frequency && len(c.allocator.CodeOf(head).Steps)+len(c.allocator.CodeOf(body).Steps) <= mostSteps &&
+		!slices.ContainsFunc(body.Nodes, func(v ssa.Value) bool { return c.g.At(v).Op.Is(ssa.Safepoint) })
+}
+
+// unroll emits one more turn of a tight loop in front of it. Each copy keeps its test, so both have the same registers.
+func (c *Generator) unroll(head, body *ssa.Block) {
+	headLabel, bodyLabel := c.label(head), c.label(body)
+	for _, step := range [...][2]*ssa.Block{{body, head}, {head, body}} {
+		c.next = c.NewLabel()
+		c.labels[step[1].Index] = c.next
+		c.block(step[0])
+		c.Bind(c.next)
+	}
+	c.labels[head.Index], c.labels[body.Index], c.next = headLabel, bodyLabel, headLabel
+}
+
 func (c *Generator) block(b *ssa.Block) {
-	c.Bind(c.label(b))
 	for _, phi := range b.Phis {
 		c.storeEarly(phi, c.allocator.PhiRegister(b, phi))
 	}

@@ -258,7 +258,7 @@ func (c *Generator) testType(in instruction, op ssa.Op, yes, no Label) Cond {
 		return inHeap()
 	}
 	cond := c.testImmediate(in.reg(0), wanted)
-	if wanted.Box == ref.Double && c.Heap.Narrow { // most are in the heap
+	if c.isMostlyInHeap(wanted) {
 		c.Jump(cond, yes)
 		return inHeap()
 	}

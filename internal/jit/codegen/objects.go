@@ -9,6 +9,8 @@ import (
 	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
+	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
 )
 
 func (c *Generator) object(in instruction) {
@@ -90,7 +92,26 @@ func (c *Generator) findMethod(in instruction) {
 	c.Mov(S32, in.out, R(scratch))
 }
 
+// isMostlyInHeap reports whether few values of a box have immediates.
+func (c *Generator) isMostlyInHeap(t *class.Class) bool { return t.Box == ref.Double && c.Heap.Narrow }
+
 func (c *Generator) unbox(in instruction) {
+	t := c.g.ClassAt(in.Class)
+	if !c.isMostlyInHeap(t) || !in.inRegister(0) {
+		c.unboxAny(in)
+		return
+	}
+	done := c.NewLabel()
+	c.TestRef(in.reg(0))
+	c.ColdIf(LessEqual, func() {
+		c.unboxAny(in)
+		c.Jump(Always, done)
+	})
+	c.Float(FloatLoad, S64, XMM(in.out), c.Field(in.reg(0), mem.Offset(in.Aux)))
+	c.Bind(done)
+}
+
+func (c *Generator) unboxAny(in instruction) {
 	r, null := in.out, Label(0)
 	if in.Type.IsFloat() {
 		r = scratch
@@ -236,8 +257,19 @@ func (c *Generator) box(in instruction, t *class.Class, done Label) {
 			c.Jump(Always, done)
 		})
 	}
-	c.bitsTo(in.out, in, ssa.MakeFields)
-	c.Box(in.out, field, full)
+	if c.bitsTo(in.out, in, ssa.MakeFields); !c.isMostlyInHeap(t) {
+		c.Box(in.out, field, full)
+		return
+	}
+	c.Shift(Shl, S64, in.out, ref.NarrowPayloadBits)
+	c.ColdIf(Equal, func() {
+		c.bitsTo(in.out, in, ssa.MakeFields)
+		c.Box(in.out, field, full)
+		c.Jump(Always, done)
+	})
+	c.allocate(in, t, 0)
+	c.initialize(At(in.out, int32(field.Offset)), field.Kind, in, ssa.MakeFields)
+	c.Encode(in.out)
 }
 
 func (c *Generator) monitor(in instruction) {

@@ -71,6 +71,9 @@ func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 		}
 	case ssa.Shl, ssa.Shr, ssa.Sar, ssa.Rol:
 		if c.g.At(c.g.Arg(v, 1)).Op != ssa.Const {
+			if c.shiftsFreely(n) {
+				return regalloc.Rule{Anywhere: 1}
+			}
 			return regalloc.Rule{Changes: mask(RCX), Anywhere: all, Reuses: true}
 		}
 	case ssa.Convert, ssa.Compare, ssa.ClassOf, ssa.Mirror, ssa.Address, ssa.Load, ssa.LoadPair, ssa.MarkCard:
@@ -95,6 +98,7 @@ func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 		if !c.Heap.Narrow {
 			return regalloc.Rule{Changes: mask(RCX), Anywhere: all}
 		}
+		return regalloc.Rule{Reuses: true}
 	case ssa.NewArray:
 		if c.g.ClassAt(n.Class).Record.Flat() != nil {
 			return regalloc.Rule{Changes: mask(RCX), Early: true}

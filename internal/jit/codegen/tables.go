@@ -116,7 +116,11 @@ func (c *Generator) describe(s site) {
 	if s.action == optimized.CallForValue {
 		c.describeResult(c.g.ClassAt(n.Class))
 	}
-	t.Site(optimized.Site{At: at, Action: s.action, Reason: s.reason}, top, c.pointOf(n.Origin), t.locations)
+	var origin optimized.Point
+	if s.action == optimized.Deoptimize || s.action == optimized.Trap || n.Has(ssa.Handled) {
+		origin = c.pointOf(n.Origin)
+	}
+	t.Site(optimized.Site{At: at, Action: s.action, Reason: s.reason}, top, origin, t.locations)
 	if s.handler != 0 {
 		t.handlers = append(t.handlers, compiled.Handler{First: at, Last: at, Target: c.place(s.handler)})
 	} else if n.Has(ssa.Handled) {

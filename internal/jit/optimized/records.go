@@ -31,6 +31,8 @@ const (
 	Virtual                    // the place of the Object in the site's list
 )
 
+func (k LocationKind) isSigned() bool { return k == InSlot || k == RefInSlot || k == Constant }
+
 // Location says where a value is.
 type Location struct {
 	Kind   LocationKind
@@ -109,12 +111,17 @@ func (r *reader) location() Location {
 	} else if l.Kind == Constant {
 		n--
 	}
-	l.Number = int64(n>>1) ^ -int64(n&1)
+	if l.Number = int64(n); l.Kind.isSigned() {
+		l.Number = int64(n>>1) ^ -int64(n&1)
+	}
 	return l
 }
 
 func appendLocation(b []byte, l Location) []byte {
-	n := uint64(l.Number<<1 ^ l.Number>>63)
+	n := uint64(l.Number)
+	if l.Kind.isSigned() {
+		n = uint64(l.Number<<1 ^ l.Number>>63)
+	}
 	if l.Kind == Constant {
 		if n >= 1<<32 {
 			return binary.AppendUvarint(append(b, byte(Constant)), n)

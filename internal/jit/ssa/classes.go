@@ -22,7 +22,7 @@ func (g *Graph) ClassID(c *class.Class) ClassID {
 			return ClassID(i)
 		}
 	}
-	info := classInfo{Class: c, immediate: c.AdmitsPacked()}
+	info := classInfo{Class: c, immediate: g.Heap.HasImmediates() && c.AdmitsPacked()}
 	if g.Heap.HasImmediates() && !c.IsArray() && !info.immediate {
 		info.immediate = slices.ContainsFunc(g.Registry.Boxes[ref.NoBox+1:], func(box *class.Class) bool { return box.IsSubtypeOf(c) })
 	}
