@@ -1,6 +1,7 @@
 package tests
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -96,21 +97,24 @@ func firstWrongCase(want, got string) string {
 
 // reduce saves the smallest part of a program that still fails, or all of it if its case passes alone.
 func (r randomRun) reduce(t *testing.T, name string, program *javagen.Program, wrongCase string, tier javatest.Mode) {
+	r.classes = filepath.Join(*reduceTo, name)
+	source := filepath.Join(r.classes, javagen.MainClass+".java")
+	header := fmt.Sprintf("// tare %s -cp . %s %s\n", strings.Join(slices.Concat(r.flags, tier.Flags), " "), javagen.MainClass, randomRounds)
+	save := func(p *javagen.Program) {
+		if err := errors.Join(os.MkdirAll(r.classes, 0o755), os.WriteFile(source, []byte(header+p.Source()), 0o644)); err != nil {
+			t.Fatal(err)
+		}
+		quickly := []string{"-J-XX:+UseSerialGC", "-J-XX:TieredStopAtLevel=1", "-proc:none", "-nowarn", source}
+		javatest.Command{Path: filepath.Join(r.jdk.Home, "bin", "javac"), Args: quickly, JDK: r.jdk}.Output(t)
+	}
 	fails := func(p *javagen.Program) bool {
-		r.classes = javatest.CompileText(t, r.jdk, javagen.MainClass, p.Source())
+		save(p)
 		return javatest.Diff(r.onTare(t, "-Xint").Run(t), r.onTare(t, tier.Flags...).Run(t)) != ""
 	}
 	if alone := program.Only(wrongCase); alone != nil && fails(alone) {
 		program = alone
 		program.Reduce(fails)
 	}
-	path := filepath.Join(*reduceTo, name, javagen.MainClass+".java")
-	header := fmt.Sprintf("// tare %s %s.java %s\n", strings.Join(slices.Concat(r.flags, tier.Flags), " "), javagen.MainClass, randomRounds)
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		t.Fatal(err)
-	}
-	if err := os.WriteFile(path, []byte(header+program.Source()), 0o644); err != nil {
-		t.Fatal(err)
-	}
-	t.Log("saved", path)
+	save(program)
+	t.Log("saved", source)
 }
