@@ -225,10 +225,12 @@ func (x *Engine) learn(s suspended, origin optimized.Point) {
 	}
 	failure := builder.Failure{BCI: uint16(origin.BCI), Reason: reason}
 	if !slices.Contains(h.failures, failure) {
-		h.failures = append(h.failures, failure)
+		if h.failures = append(h.failures, failure); reason == optimized.Frequent {
+			h.frequentAt = x.compilations
+		}
 	} else if reason == optimized.Fault {
 		return
-	} else if reason == optimized.Frequent && !v.discarded {
+	} else if reason == optimized.Frequent && v.begun >= h.frequentAt { // it knew, and could not do better
 		h.failed = maxVersions
 	}
 	if !v.discarded {

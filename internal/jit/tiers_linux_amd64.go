@@ -59,6 +59,8 @@ type hotMethod struct {
 	failures []builder.Failure
 	// versions holds the code that is in use: for calls, and for some other entries.
 	versions []*version
+	// frequentAt is how many compilations there had been when a check in it was last found to fail often.
+	frequentAt int
 	// failed counts the versions that have been discarded.
 	failed int
 	// refused lists the entries that cannot be compiled.
@@ -74,6 +76,8 @@ type version struct {
 	optimizer.Result
 	method *class.Method
 	loop   int
+	// begun is how many compilations there had been when its own began.
+	begun int
 	// discarded says that no frame enters it any more.
 	discarded bool
 	faults    int
@@ -84,7 +88,8 @@ type version struct {
 type task struct {
 	builder.Request
 	// heat counts how often the method has been heard of since.
-	heat int
+	heat  int
+	begun int
 }
 
 func (o *optimizing) hot(m *class.Method) *hotMethod {
@@ -268,6 +273,7 @@ func (x *Engine) work() {
 		x.locked(func() {
 			if o.working = len(o.queue) > 0; o.working {
 				next = slices.MaxFunc(o.queue, func(a, b *task) int { return a.heat - b.heat })
+				next.begun = x.compilations
 			}
 		})
 		if next == nil {

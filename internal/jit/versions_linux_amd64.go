@@ -121,7 +121,7 @@ func (x *Engine) optimize(t *task) {
 		panic("optimizing " + t.Method.String() + ": " + defect.Error())
 	}
 	x.locked(func() {
-		v := &version{Result: result, method: t.Method, loop: t.Loop}
+		v := &version{Result: result, method: t.Method, loop: t.Loop, begun: t.begun}
 		switch h := o.hot(t.Method); {
 		case err != nil:
 			h.refused = append(h.refused, t.Loop)
