@@ -327,47 +327,20 @@ func (c *Compiler) newArray(op bytecode.Op) {
 	c.pushNew(1, r)
 }
 
-// newMultiArray compiles the usual two dimensions: all rows come from the buffer in one piece.
+// newMultiArray compiles the usual two dimensions.
 func (c *Compiler) newMultiArray() {
 	outer := c.resolvedClass(c.index())
 	if outer == nil {
 		c.leave(compiled.Unlinked)
 		return
 	}
-	if c.code[c.pc+3] != 2 || outer.Component.Elements != nil {
+	if !masm.IsMatrix(outer, int(c.code[c.pc+3])) {
 		c.leave(compiled.Rare)
 		return
 	}
-	const rows, row = masm.Temp, RCX
 	result, rowSize, outerSize, columns := c.alloc(), c.alloc(), c.alloc(), c.alloc()
 	c.move(columns, c.top(1), S32)
-	c.move(rows, c.top(2), S32)
-	c.Mov(S32, RCX, R(columns))
-	c.Op(Or, S32, RCX, R(rows))
-	c.OpImm(Cmp, S32, R(RCX), math.MaxUint16) // so that the sizes cannot overflow
-	c.Jump(Above, c.exit())
-	size := func(dst, length Reg, k *class.Class) {
-		c.Mov(S32, RCX, R(length))
-		c.ArraySize(k.Record.ElementShift)
-		c.Mov(S64, dst, R(RCX))
-	}
-	size(outerSize, rows, outer)
-	size(rowSize, columns, outer.Component)
-	c.Imul(S64, RCX, R(rows))
-	c.Op(Add, S64, RCX, R(outerSize))
-	c.Bump(result, c.exit())
-	c.StoreImm(S32, At(result, 0), int32(outer.Index))
-	c.Store(S32, At(result, int32(heap.LengthOffset)), rows)
-	again, done := c.Here(), c.NewLabel()
-	c.OpImm(Sub, S32, R(rows), 1)
-	c.Jump(Below, done)
-	c.Op(Sub, S64, row, R(rowSize))
-	c.StoreImm(S32, At(row, 0), int32(outer.Component.Index))
-	c.Store(S32, At(row, int32(heap.LengthOffset)), columns)
-	c.Mov(S64, RDX, R(row))
-	c.Encode(RDX)
-	c.Store(c.RefSize(), Indexed(result, rows, outer.Record.ElementShift, int32(heap.ElementsOffset)), RDX)
-	c.Jump(Always, again)
-	c.Bind(done)
+	c.move(masm.Temp, c.top(2), S32)
+	c.NewMatrix(result, columns, rowSize, outerSize, outer, c.exit())
 	c.pushNew(2, result)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
 )
@@ -260,6 +261,9 @@ func (b *Builder) newMultiArray() {
 	}
 	b.exactState(optimized.Before)
 	n := b.allocation(ssa.MultiArray, c)
-	f.top -= dimensions
-	b.push(b.Emit(n))
+	if f.top -= dimensions; masm.IsMatrix(c, dimensions) {
+		b.push(b.Emit(n, f.slots[f.top], f.slots[f.top+1]))
+	} else {
+		b.push(b.Emit(n))
+	}
 }

@@ -24,7 +24,7 @@ func (b *Builder) intrinsic(m *class.Method, args []ssa.Value) bool {
 	if !m.Class.Loader.IsBoot() || b.failed(optimized.Intrinsic) {
 		return false
 	}
-	v := declined
+	var v ssa.Value
 	switch m.Class.Name {
 	case "java/lang/Object", "java/lang/Class", "java/lang/reflect/Array":
 		v = b.classIntrinsic(m, args)
@@ -191,6 +191,12 @@ func (b *Builder) otherIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	case owner == "java/lang/Thread" && m.Name == "onSpinWait":
 		b.Emit(ssa.Node{Op: ssa.Pause})
 		return nothing
+	case owner == "jdk/internal/reflect/Reflection" && m.Name == "getCallerClass":
+		for f := b.f.caller; f != nil; f = f.caller {
+			if !f.method.IsCallMachinery() {
+				return b.mirror(f.method.Class)
+			}
+		}
 	case owner == "java/lang/ref/Reference" && m.Name == "reachabilityFence":
 		b.Emit(ssa.Node{Op: ssa.KeepAlive}, args[0])
 		return nothing

@@ -37,9 +37,7 @@ func (c *Generator) object(in instruction) {
 	case ssa.NewArray:
 		c.newArray(in)
 	case ssa.MultiArray:
-		c.MovImm(scratch, int64(c.g.ClassAt(in.Class).Index))
-		c.suspend(in, optimized.MultiArray)
-		c.Mov(S64, in.out, R(scratch))
+		c.multiArray(in)
 	case ssa.Make:
 		c.make(in)
 	case ssa.Lock, ssa.Unlock:
@@ -196,6 +194,25 @@ func (c *Generator) newArray(in instruction) {
 		c.Shift(Shl, S64, scratch, 32)
 		c.OpImm(Or, S64, R(scratch), int32(t.Index))
 	})
+}
+
+func (c *Generator) multiArray(in instruction) {
+	t, done := c.g.ClassAt(in.Class), c.NewLabel()
+	defer c.Bind(done)
+	inGo := func() {
+		c.MovImm(scratch, int64(t.Index))
+		c.suspend(in, optimized.MultiArray)
+		c.Mov(S64, in.out, R(scratch))
+		c.Jump(Always, done)
+	}
+	if len(in.args) == 0 {
+		inGo()
+		return
+	}
+	c.bitsTo(masm.Temp, in, 0)
+	c.bitsTo(scratch, in, 1)
+	c.NewMatrix(in.out, scratch, RSI, RDI, t, c.Cold(inGo))
+	c.Encode(in.out)
 }
 
 func (c *Generator) make(in instruction) {

@@ -99,6 +99,8 @@ func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 			return regalloc.Rule{Changes: mask(RCX), Anywhere: all}
 		}
 		return regalloc.Rule{Reuses: true}
+	case ssa.MultiArray:
+		return regalloc.Rule{Changes: mask(RCX, RDX, RSI, RDI, masm.Temp), Anywhere: all, Early: true}
 	case ssa.NewArray:
 		if c.g.ClassAt(n.Class).Record.Flat() != nil {
 			return regalloc.Rule{Changes: mask(RCX), Early: true}

@@ -1,9 +1,6 @@
 package routines
 
 import (
-	"math/bits"
-
-	"github.com/tare-vm/tare/internal/java"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 )
 
@@ -78,16 +75,7 @@ func (r *routine) vectorizedMismatch() {
 	const lengthSlot, scaleSlot, slotsOfPlace = 6, 7, 3
 	none := r.NewLabel()
 	for i, start := range [...]Reg{first, second} {
-		absolute := r.NewLabel()
-		r.Mov(S64, start, r.argument(slotsOfPlace*i+1))
-		r.ClearBit(S64, R(start), uint8(bits.TrailingZeros64(java.StaticOffsetBit)))
-		r.Jump(Below, r.decline)
-		r.Mov(r.RefSize(), RAX, r.argument(slotsOfPlace*i))
-		r.TestRef(RAX)
-		r.Jump(Equal, absolute)
-		r.Lea(S64, RAX, r.Field(RAX, 0))
-		r.Op(Add, S64, start, R(RAX))
-		r.Bind(absolute)
+		r.place(start, slotsOfPlace*i)
 	}
 	r.Mov(S32, count, r.argument(lengthSlot))
 	r.Mov(S32, RCX, r.argument(scaleSlot))

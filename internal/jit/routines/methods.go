@@ -13,7 +13,12 @@ func with[T any](emit func(*routine, T), parameter T) emitter {
 
 // lookUp returns what emits the routine of m, or nil. Each release of the JDK has only some of these methods.
 func lookUp(features Features, m *class.Method) emitter {
-	if !m.IsStatic() || !m.Class.Loader.IsBoot() {
+	switch {
+	case !m.Class.Loader.IsBoot():
+		return nil
+	case m.Name == "copyMemory0" && m.Class.Name == "jdk/internal/misc/Unsafe":
+		return (*routine).copyMemory
+	case !m.IsStatic():
 		return nil
 	}
 	switch m.Class.Name {

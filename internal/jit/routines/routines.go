@@ -6,8 +6,8 @@
 // arrays, and inputs so large that a safepoint would have to wait.
 //
 // Invariants: a routine has no frame, reaches no safepoint, and declines only with its arguments and
-// the heap untouched. One that reads outside the heap changes nothing, and leaves RSP alone, so a
-// fault in it counts as declining.
+// the heap untouched. One that reaches outside the heap changes nothing that its method would not change
+// again, and leaves RSP alone, so a fault in it counts as declining.
 package routines
 
 import (

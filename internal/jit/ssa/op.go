@@ -86,7 +86,7 @@ const (
 
 	New        // an instance of Class
 	NewArray   // of Class, with a length
-	MultiArray // of Class, with the lengths on top of its State
+	MultiArray // of Class, with the lengths on top of its State; those of a matrix are its arguments too
 	// Make is an object of the Shape Aux with all its fields: its arguments are MakePresent,
 	// MakeExisting and the fields. While it is in no block, it is a description for deoptimizing.
 	Make
