@@ -73,7 +73,7 @@ func (m Model) NewArray(v *Value, use Use, why string) (*Container, *layout.Flat
 			place.Offset += cell.Size
 		}
 	}
-	flat.Slots = c.finish()
+	flat.Slots, c.Copier = c.finish(), NewCopier(c)
 	return c, flat
 }
 

@@ -23,6 +23,8 @@ type Container struct {
 	Key, Uncommon uint64
 
 	Read, Write, WriteNull []Op
+	// Copier is that of an array, if it can have one.
+	Copier *Copier
 }
 
 func (m Model) newContainer(v *Value, f Format, why string) *Container {

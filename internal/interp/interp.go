@@ -105,6 +105,9 @@ func (x *Interpreter) Call(e *java.Env, m *class.Method, args []java.Value) (res
 	}
 	e.SP = mem.Addr(sp)
 	step := Step{Action: Call, Method: m}
+	if m.Kind == class.MethodNative && m.Record.Entry != e.Classes.InterpreterEntry {
+		step = x.Compiler.Run(e, step)
+	}
 	for step.Action != finished {
 		step = x.drive(e, step)
 	}

@@ -2,6 +2,7 @@ package java
 
 import (
 	"runtime"
+	"sync"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/container"
@@ -196,28 +197,49 @@ func (e *Env) CompareAndExchange(v Variable, expected, value Handle) (witness Ha
 	return e.NewHandle(found), swapped
 }
 
+var spareColumns = sync.Pool{New: func() any { return new(container.Columns) }}
+
 // CopyFlat copies n values between two variables of one container, as if through a temporary array.
 // It allocates nothing.
 func (e *Env) CopyFlat(to, from Variable, n uint32) {
 	source, target := e.access(from), e.access(to)
 	backwards := source.Holder == target.Holder && from.Index < to.Index
-	word, oneWord := from.PlainWord()
+	if from.Copier == nil {
+		copyEach(&target, &source, n, backwards)
+		return
+	}
+	columns := spareColumns.Get().(*container.Columns)
+	defer spareColumns.Put(columns)
+	for done, run := uint32(0), uint32(0); done < n; done += run {
+		first := done
+		if backwards {
+			run = from.Copier.Length(to.Index+n-done, from.Index+n-done, n-done, true)
+			first = n - done - run
+		} else {
+			run = from.Copier.Length(to.Index+done, from.Index+done, n-done, false)
+		}
+		source.Index, target.Index = from.Index+first, to.Index+first
+		at := container.Element{Array: target.Holder, Index: target.Index}
+		if !from.Copier.Copy(at, container.Element{Array: source.Holder, Index: source.Index}, run, columns) {
+			copyEach(&target, &source, run, backwards)
+		} else if span := from.Copier.Span(at, run); span.End != 0 {
+			e.Heap.DirtyRange(span.Start, int(span.Size()))
+		}
+	}
+}
+
+// copyEach copies n values through the programs of their container.
+func copyEach(target, source *access, n uint32, backwards bool) {
+	to, from := target.Index, source.Index
 	for i := range n {
 		if backwards {
 			i = n - 1 - i
 		}
-		source.Index, target.Index = from.Index+i, to.Index+i
-		if oneWord {
-			bits := mem.Load(source.Holder+word.At(source.Index), from.WordSize())
-			if bits == 0 || bits >= from.Uncommon {
-				mem.Store(target.Holder+word.At(target.Index), from.WordSize(), bits)
-				continue
-			}
-		}
+		source.Index, target.Index = from+i, to+i
 		source.useScratch()
-		program := from.Write
-		if source.persist(from.Read, true) == container.IsNull {
-			program = from.WriteNull
+		program := source.Write
+		if source.persist(source.Read, true) == container.IsNull {
+			program = source.WriteNull
 		}
 		target.Buffer, target.object = source.Buffer, source.object
 		target.persist(program, false)

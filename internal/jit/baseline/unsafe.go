@@ -114,13 +114,17 @@ func (c *Compiler) unsafeCompareAndSwap(m *class.Method, kind classfile.Kind) {
 	i, size := c.receiver(m), c.sizeOf(kind)
 	c.claimRAX()
 	replacement := c.load(c.top(kind.Slots()), kind)
-	if kind == classfile.Reference {
-		c.leaveIfValue(i + unsafeValue) // any buffer of it would do
-	}
 	c.move(RAX, i+unsafeValue, size)
 	place := c.unsafePlace(i, kind)
 	c.Lock()
 	c.Cmpxchg(size, place, replacement)
+	if kind == classfile.Reference { // another buffer of the value would have done
+		swapped := c.NewLabel()
+		c.Jump(Equal, swapped)
+		c.leaveIfValue(i + unsafeValue)
+		c.Test(S64, RSP, R(RSP))
+		c.Bind(swapped)
+	}
 	c.stored(int(m.ArgSlots), false)
 	if m.Result == classfile.Boolean {
 		c.replaceByFlag(0, Equal, RAX)

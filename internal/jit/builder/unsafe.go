@@ -8,6 +8,7 @@ import (
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
+	"github.com/tare-vm/tare/internal/heap"
 )
 
 // The slots of the arguments that all accesses start with, and of the first one after them.
@@ -67,9 +68,6 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	if op == ssa.Gone || b.At(args[unsafeOffset]).Op == ssa.Const && b.At(args[unsafeOffset]).Aux&java.CheckedOffsetBit != 0 {
 		return declined
 	}
-	if op == ssa.Cas && kind == classfile.Reference {
-		b.needIdentity(args[unsafeValue], optimized.Intrinsic) // any buffer of a value would do
-	}
 	n, base, index := b.unsafePlace(args[unsafeBase], args[unsafeOffset], kind)
 	n.Op, n.Kind, n.Type = op, kind, ssa.TypeOf(kind)
 	switch op {
@@ -93,7 +91,16 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 		if kind == classfile.Reference {
 			expected = b.pin(expected)
 		}
+		mayBeValue := kind == classfile.Reference && b.MayBeValue(expected) && b.hasValues()
+		var check ssa.Node
+		if mayBeValue {
+			check = b.check(ssa.Guard, optimized.Intrinsic)
+		}
 		found := b.effect(n, base, index, expected, args[unsafeValue+kind.Slots()])
+		if mayBeValue { // another buffer of the value would have done
+			check.Flags |= ssa.Ordered // its state is good only if it fails
+			b.Require(b.Either(b.Ask(ssa.Eq, found, expected), b.AskAbout(ssa.HasBits, expected, int64(heap.ValueBit), 0).Not()), check)
+		}
 		if m.Result == classfile.Boolean {
 			return b.Flag(b.Ask(ssa.Eq, found, expected))
 		}

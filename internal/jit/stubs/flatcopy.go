@@ -14,6 +14,7 @@ const argFrom, argFromIndex, argTo, argToIndex, argCount = 0, 1, 2, 3, 4
 // it stops, the arguments say what is left to do, so Go can take over.
 func (n *native) containerCopy() {
 	const mostElements = 1 << 16
+	const mostBuffered = 12 // between arrays of one class, Go copies more than this faster, with no buffers
 	// The next elements are at these indexes plus offset, which is 0 for a copy upwards.
 	const fromIndex, toIndex, offset, downward = RSI, RDI, R10, RAX
 	words := n.NewLabel()
@@ -43,6 +44,8 @@ func (n *native) containerCopy() {
 	n.Jump(NotEqual, other)
 	n.TestImm(S8, masm.Record(RDX, masm.RecordTraits), int32(class.WordElements))
 	n.Jump(NotEqual, words)
+	n.OpImm(Cmp, S32, R(copyCount), mostBuffered)
+	n.Jump(Above, n.slow)
 	n.Bind(other)
 
 	n.Zero(downward)

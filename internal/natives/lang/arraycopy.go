@@ -41,17 +41,30 @@ func arraycopy(e *java.Env, a java.Args) java.Value {
 			throwElementMismatch(e, sourceClass.Component, targetClass.Component)
 		}
 	default:
-		for i := range n {
-			mark := e.Mark()
-			element := e.Element(source, from+i)
-			if !element.IsNull() && !e.InstanceOf(element, targetClass.Component) {
-				throwElementMismatch(e, sourceClass.Component, targetClass.Component)
-			}
-			e.SetElement(target, to+i, element)
-			e.Release(mark)
-		}
+		convert(e, source, from, target, to, n)
 	}
 	return java.Void
+}
+
+// convert copies between arrays that hold their elements in different ways. The method's machine code is
+// faster, but stops where it needs Go, as for a new allocation buffer. So Go takes one element, and hands the next ones back.
+func convert(e *java.Env, source java.Handle, from int, target java.Handle, to, n int) {
+	const leastHanded, mostHanded = 8, 256 // the most is also how deep this can nest
+	component, self := e.ClassOf(target).Component, e.Method("java/lang/System", "arraycopy(Ljava/lang/Object;ILjava/lang/Object;II)V")
+	for i := 0; i < n; {
+		mark := e.Mark()
+		element := e.Element(source, from+i)
+		if !element.IsNull() && !e.InstanceOf(element, component) {
+			throwElementMismatch(e, e.ClassOf(source).Component, component)
+		}
+		e.SetElement(target, to+i, element)
+		if i++; n-i >= leastHanded && self.Record.Entry != e.Classes.InterpreterEntry {
+			count := min(n-i, mostHanded)
+			e.Call(self, source.Value(), java.Int(from+i), target.Value(), java.Int(to+i), java.Int(count))
+			i += count
+		}
+		e.Release(mark)
+	}
 }
 
 // copyChecked copies references for as long as they are of a type, and reports whether all were.
