@@ -65,10 +65,10 @@ func TestFaultyOptions(t *testing.T) {
 func TestQuickRotationReachesEveryPair(t *testing.T) {
 	executions, references := len(ExecutionModes()), len(ReferenceModes())
 	seen := map[string]bool{}
-	for i := range 60 {
+	for i := range 400 {
 		cells := cellNames(mustParse(t, fmt.Sprintf("a/P%d.java", i), "").Cells(Quick))
-		if len(cells) != executions || cells[0] != "default/auto" {
-			t.Fatalf("cells %v, want default/auto and one for each other execution mode", cells)
+		if len(cells) < executions-len(homeOfSlowModes) || len(cells) > executions || cells[0] != "default/auto" {
+			t.Fatalf("cells %v, want default/auto and one for each other execution mode that is not slow", cells)
 		}
 		for _, cell := range cells[1:] {
 			seen[cell] = true
@@ -78,7 +78,7 @@ func TestQuickRotationReachesEveryPair(t *testing.T) {
 		t.Errorf("%d pairs, want %d", len(seen), want)
 	}
 	core := mustParse(t, "a/B.java", "// core")
-	if quick, plain := len(core.Cells(Quick)), len(core.Cells(Plain)); quick != executions*references || plain != 1 {
+	if quick, plain := len(core.Cells(Quick)), len(core.Cells(Plain)); quick < references+executions-1 || quick > 2*references || plain != 1 {
 		t.Errorf("a core program has %d quick cells and %d plain", quick, plain)
 	}
 }

@@ -3,6 +3,7 @@ package javatest
 import (
 	"hash/crc32"
 	"slices"
+	"strings"
 )
 
 // Mode is a named set of the VM's flags that must not change a program's output.
@@ -40,7 +41,11 @@ func ReferenceModes() []Mode {
 }
 
 // Cell is one place in the matrix of modes.
-type Cell struct{ Execution, References Mode }
+type Cell struct {
+	Execution, References Mode
+	// variants holds more flags for Tare, each for one run.
+	variants [][]string
+}
 
 // Extent says how much of the matrix to run.
 type Extent int
@@ -49,7 +54,7 @@ type Extent int
 const (
 	// Plain is the first cell that the program allows.
 	Plain Extent = iota
-	// Quick is each execution mode in one reference mode, or the whole matrix for a core program.
+	// Quick is a sample that rotates from program to program. docs/testing.md describes it.
 	Quick
 	// Full is the whole matrix.
 	Full
@@ -59,24 +64,38 @@ const (
 func (p *Program) Cells(extent Extent) []Cell {
 	// The rotation starts from the name, so that adding a program moves no other.
 	turn := int(crc32.ChecksumIEEE([]byte(p.Name)) >> 1)
+	variants := append([][]string{nil}, p.variants...)
 	var cells []Cell
 	for i, execution := range p.executions {
-		references := p.references
-		switch {
-		case extent == Full || extent == Quick && p.core:
-		case i == 0 || len(references) == 1:
-			references = references[:1]
-		default:
-			references = references[1+(turn+i)%(len(references)-1):][:1]
-		}
-		for _, mode := range references {
-			cells = append(cells, Cell{execution, mode})
+		for j, references := range p.references {
+			switch first := i == 0 && j == 0; {
+			case extent == Full || extent == Quick && first:
+				cells = append(cells, Cell{execution, references, variants})
+			case first || p.samples(turn, i, j):
+				cells = append(cells, Cell{execution, references, variants[(turn+i+j)%len(variants):][:1]})
+			}
 		}
 	}
 	if extent == Plain {
 		return cells[:1]
 	}
 	return cells
+}
+
+// homeOfSlowModes names, for each of the slowest execution modes, the area in which every program runs it.
+var homeOfSlowModes = map[string]string{"deopt": "optimizer/", "stress": "gc/"}
+
+// samples reports whether the quick selection has execution mode i with reference mode j.
+func (p *Program) samples(turn, i, j int) bool {
+	const slowShare = 3
+	others := len(p.references) - 1
+	if p.core {
+		return i == 0 || (turn+j)%len(p.executions) == i
+	}
+	if home, slow := homeOfSlowModes[p.executions[i].Name]; slow && !strings.HasPrefix(p.Name, home) && (turn>>8+i)%slowShare != 0 {
+		return false
+	}
+	return i > 0 && (others == 0 || j == 1+(turn+i)%others)
 }
 
 // selectModes keeps the modes that words name, or all if they name none, less those named after a "-".

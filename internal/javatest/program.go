@@ -148,7 +148,7 @@ func (p *Program) Check(t testing.TB, j *jdk.JDK, classes string, cell Cell) {
 	if !p.tareOnly {
 		want = p.onHotSpot(t, j, classes)
 	}
-	for _, variant := range append([][]string{nil}, p.variants...) {
+	for _, variant := range cell.variants {
 		command := Tare(t, j, slices.Concat(cell.Execution.Flags, cell.References.Flags, p.flags, p.tareFlags, variant, p.main(classes))...)
 		command.Timeout = p.timeout
 		if diff := Diff(want, command.Run(t)); diff != "" {
