@@ -93,7 +93,7 @@ func (r *rebuilding) makeObjects(e *java.Env) []java.Value {
 	for _, o := range r.Objects {
 		present, existing, fields := r.next(&values, o.Present), r.next(&values, o.Existing), values
 		values = values[len(o.Fields):]
-		if existing.Bits() == 0 && uint32(present.Bits()) != 0 && failure == java.Null {
+		if existing.Bits() == 0 && present.Bits() != 0 && failure == java.Null {
 			failure = e.Try(func() { existing = r.makeObject(e, o, fields).Value() })
 		}
 		r.objects = append(r.objects, existing)

@@ -114,7 +114,7 @@ func (b *Builder) loadUnknownElement(array, index ssa.Value, t *class.Class) {
 	} else if likely != nil && !b.mayBe(array, likely) {
 		likely = nil
 	}
-	hopeful := !b.failed(optimized.Class)
+	hopeful := !b.f.mixesArrays()
 	if hopeful && likely != nil && only {
 		b.expect(array, likely, 0)
 		b.push(b.loadKnownElement(array, b.checkIndex(index, b.length(array)), classfile.Reference))
@@ -179,7 +179,7 @@ func (b *Builder) storeReference(array, index, value ssa.Value) {
 	if likely == nil || !b.mayBe(array, likely) || isFlat(c) {
 		likely, only = c, c != nil
 	}
-	if !exact && only && !b.failed(optimized.Class) {
+	if !exact && only && !b.failed(optimized.Class) && (!isFlat(likely) || !b.f.mixesArrays()) {
 		b.expect(array, likely, 0)
 		c, exact = likely, true
 	}

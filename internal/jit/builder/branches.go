@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tare-vm/tare/internal/bytecode"
+	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
 )
@@ -64,10 +65,10 @@ func (b *Builder) branch(t ssa.Test) {
 	switch {
 	case known:
 	case taken == 0 && b.mayPrune(notTaken):
-		b.guard(t.Not(), optimized.Branch)
+		b.prune(t.Not(), target)
 		holds = false
 	case notTaken == 0 && b.mayPrune(taken):
-		b.guard(t, optimized.Branch)
+		b.prune(t, next)
 		holds = true
 	default:
 		other, top := b.split(t, share(taken, taken+notTaken)), f.top
@@ -80,6 +81,20 @@ func (b *Builder) branch(t ssa.Test) {
 	} else {
 		b.jump(next)
 	}
+}
+
+// prune deoptimizes to the instruction at bci unless t holds. That needs neither the operands of
+// the branch nor what only the usual way reads.
+func (b *Builder) prune(t ssa.Test, bci int) {
+	f, resume := b.f, b.resume
+	from := f.bci
+	f.bci = bci
+	b.resume = b.stateOf(f, f.top, optimized.Before, classfile.Void)
+	f.bci = from
+	n := b.check(ssa.Guard, optimized.Branch)
+	n.Flags |= ssa.Ordered // its state is good only if it fails
+	b.Require(t, n)
+	b.resume = resume
 }
 
 // arm is one key of a switch.

@@ -96,6 +96,7 @@ type Builder struct {
 	roots   []root
 	plans   map[*class.Method]*plan
 	finals  map[*class.Class]bool
+	stored  map[ssa.Value]storedWord
 	aliases map[*class.Field]ssa.Alias
 	finder  nest.Finder
 	scratch []ssa.Value
@@ -157,6 +158,7 @@ func New(vm *java.Runtime, runtime Runtime, features amd64.Features) *Builder {
 	return &Builder{
 		vm: vm, runtime: runtime, features: features,
 		plans: map[*class.Method]*plan{}, finals: map[*class.Class]bool{}, aliases: map[*class.Field]ssa.Alias{},
+		stored: map[ssa.Value]storedWord{},
 	}
 }
 
@@ -188,6 +190,7 @@ func (b *Builder) reset(g *ssa.Graph, r Request) {
 	clear(b.plans)
 	clear(b.finals)
 	clear(b.aliases)
+	clear(b.stored)
 	b.values.reset()
 	b.known.reset()
 	b.blocks.reset()

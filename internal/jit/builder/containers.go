@@ -1,6 +1,7 @@
 package builder
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -26,6 +27,12 @@ func (b *Builder) elementOf(array ssa.Value, c *class.Class, index ssa.Value, op
 	return variable{c.Elements, array, index, ssa.Node{Op: op, Alias: ssa.FlatElements}}
 }
 
+// storedWord is the form that a value had in the container that it was read from.
+type storedWord struct {
+	container *class.Container
+	word      ssa.Value
+}
+
 // program translates the ops of a container. It has no branches: a read gives the leaves whether
 // or not there is a value, and says which in present.
 type program struct {
@@ -33,7 +40,8 @@ type program struct {
 	variable
 	shape    *ssa.Shape
 	leaves   []ssa.Value
-	present  ssa.Test
+	present  ssa.Value // None, or zero just if the value is null
+	stored   ssa.Value // the word as it was read
 	v        ssa.Value
 	word     [2]ssa.Value
 	sequence ssa.Value
@@ -44,7 +52,6 @@ func (b *Builder) newProgram(at variable) *program {
 	_, shape := b.Scalar(at.Class)
 	zero := b.Const(ssa.Long, 0)
 	p := &program{Builder: b, variable: at, shape: shape, leaves: b.values.take(len(shape.Fields)), word: [2]ssa.Value{zero, zero}}
-	p.present = ssa.Test{Value: b.Bool(true)}
 	if at.Consistency() == container.Sequenced {
 		p.model.Flags = p.model.Flags&ssa.Acquire | ssa.Ordered
 	} else if at.Consistency() == container.Atomic && slices.ContainsFunc(at.Value.Leaves, func(l container.Leaf) bool { return l.Ref }) {
@@ -58,7 +65,11 @@ func (b *Builder) readFlat(at variable) ssa.Value {
 	p := b.newProgram(at)
 	// What comes before the buffer is made only saves making it.
 	p.run(at.Read[1+slices.IndexFunc(at.Read, func(op container.Op) bool { return op.Code == container.Allocate }):])
-	return b.MakeScalar(at.Class, b.Flag(p.present), b.Null(), p.leaves...)
+	value := b.MakeScalar(at.Class, cmp.Or(p.present, b.Int(1)), b.Null(), p.leaves...)
+	if _, plain := at.PlainWord(); plain && b.At(value).Op == ssa.Make {
+		b.stored[value] = storedWord{at.Container, p.stored}
+	}
+	return value
 }
 
 // writeFlat finishes the instruction, on two paths if the value may be null.
@@ -66,6 +77,11 @@ func (b *Builder) writeFlat(at variable, value ssa.Value) {
 	const nullShare = 0.1
 	if at.Has(container.NullRestricted) {
 		b.nonNull(value)
+	}
+	if source := b.stored[value]; source.container == at.Container && !at.Has(container.Volatile) {
+		b.newProgram(at).store(at.Word, integerOf(at.WordSize()), source.word)
+		b.finish(ssa.None)
+		return
 	}
 	b.arm(b.IsZero(value), nullShare, func() {
 		b.newProgram(at).run(at.WriteNull)
@@ -153,7 +169,13 @@ func (p *program) fromBits(word ssa.Value, kind classfile.Kind) ssa.Value {
 	}
 }
 
-func (p *program) needs(v ssa.Value) { p.present = p.Both(p.present, p.IsZero(v).Not()) }
+// needs notes that the value is null if v is zero.
+func (p *program) needs(v ssa.Value) {
+	if p.present != ssa.None && p.present != v {
+		v = p.Flag(p.Both(p.IsZero(p.present).Not(), p.IsZero(v).Not()))
+	}
+	p.present = v
+}
 
 func (p *program) run(ops []container.Op) {
 	for _, op := range ops {
@@ -237,7 +259,8 @@ func (p *program) wholeWord(op container.Op) {
 		n, index := p.at(ssa.StorePair, op.Place, classfile.Long)
 		p.effect(n, p.holder, index, p.word[0], p.word[1])
 	case op.Code == container.LoadWord:
-		p.word[0] = p.bitsOf(p.load(op.Place, integerOf(op.Size)), op.Size)
+		p.stored = p.load(op.Place, integerOf(op.Size))
+		p.word[0] = p.bitsOf(p.stored, op.Size)
 	default:
 		p.store(op.Place, integerOf(op.Size), p.fromBits(p.word[0], integerOf(op.Size)))
 	}

@@ -81,6 +81,12 @@ func (p *plan) failedAt(bci int, reason optimized.Reason) bool {
 	return slices.Contains(p.Failures, Failure{uint16(bci), reason})
 }
 
+// mixesArrays reports whether an array has had an unexpected class anywhere in the method. The
+// profile does not show it if arrays that are flat and arrays that are not come to one instruction.
+func (p *plan) mixesArrays() bool {
+	return slices.ContainsFunc(p.Failures, func(f Failure) bool { return f.Reason == optimized.Class && p.op(int(f.BCI)) == bytecode.Aaload })
+}
+
 // findBlocks returns where each instruction starts.
 func (b *Builder) findBlocks(p *plan) (pcs []int32) {
 	starts := b.numbers.take(len(p.code) + 1)

@@ -104,11 +104,15 @@ func (c *Generator) branch(in instruction, op ssa.Op, then, otherwise func()) {
 }
 
 func (c *Generator) flag(in instruction) {
+	var negated Cond
+	if in.Has(ssa.Negated) {
+		negated = 1
+	}
 	if !c.isPlain(in, in.Op) {
-		c.branch(in, in.Op, func() { c.MovImm(in.out, 1) }, func() { c.Zero(in.out) })
+		c.branch(in, in.Op, func() { c.MovImm(in.out, int64(1-negated)) }, func() { c.MovImm(in.out, int64(negated)) })
 		return
 	}
-	c.Set(c.test(in, in.Op, 0, 0), in.out)
+	c.Set(c.test(in, in.Op, 0, 0)^negated, in.out)
 	c.Mov(S8, in.out, R(in.out))
 }
 
@@ -188,9 +192,15 @@ func (c *Generator) loadHeader(in instruction, null, immediate Label) {
 		unusual = Below
 	}
 	c.ColdIf(unusual, func() {
-		if sort(); traps {
-			read(true)
+		if traps { // reading a header that is not there would cost a cache miss
+			exit := c.exit(in)
+			for _, way := range [...]*Label{&null, &immediate} {
+				if *way == trap {
+					*way = exit
+				}
+			}
 		}
+		sort()
 		c.Mov(S64, scratch, R(object))
 		c.Shift(Shr, S64, scratch, heap.PageShift-c.Heap.Shift)
 		c.Shift(Shl, S64, scratch, 2)

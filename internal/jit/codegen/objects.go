@@ -225,7 +225,7 @@ func (c *Generator) make(in instruction) {
 	}
 	if !c.g.IsConst(in.args[ssa.MakePresent], 1) {
 		c.bitsTo(in.out, in, ssa.MakePresent)
-		c.Test(S32, in.out, R(in.out))
+		c.Test(S64, in.out, R(in.out))
 		c.Jump(Equal, done)
 	}
 	if shape.Box {

@@ -32,6 +32,11 @@ func (p *Pipeline) Lower() bool {
 				}
 				p.Replace(v, index)
 				continue
+			case ssa.Xor:
+				if condition := p.At(args[0]); condition.Op >= ssa.Eq && condition.Op <= ssa.Below && p.IsConst(args[1], 1) {
+					n.Op, n.Flags = condition.Op, ssa.Negated
+					p.SetArgs(v, p.Args(args[0])...)
+				}
 			case ssa.Guard, ssa.If, ssa.Select:
 				p.mergeCondition(b, v)
 			case ssa.Store, ssa.Cas, ssa.Swap:
@@ -69,7 +74,7 @@ func (p *Pipeline) mergeCondition(b *ssa.Block, v ssa.Value) {
 	n, args := p.At(v), p.Args(v)
 	condition := p.At(args[0])
 	// What is costly is not done again in a loop that it has been moved out of.
-	if !condition.Op.Is(ssa.Condition) || condition.Op > ssa.Below && p.BlockOf(args[0]).Loop != b.Loop {
+	if !condition.Op.Is(ssa.Condition) || condition.Has(ssa.Negated) || condition.Op > ssa.Below && p.BlockOf(args[0]).Loop != b.Loop {
 		n.Test = ssa.Less
 		p.SetArgs(v, append(append(p.work[:0], p.Int(0)), args...)...)
 		return

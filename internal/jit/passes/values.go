@@ -175,7 +175,7 @@ func (p *Pipeline) feedParts(phi ssa.Value, info map[ssa.Value]merged) {
 			present, existing := p.Int(1), source
 			switch {
 			case p.At(phi).Has(ssa.NonNull):
-			case p.isScalar(source):
+			case p.isScalar(source) && p.At(p.Arg(source, ssa.MakePresent)).Type == ssa.Int:
 				present = p.Arg(source, ssa.MakePresent)
 			default:
 				present = p.Flag(p.IsZero(source).Not())

@@ -124,7 +124,7 @@ const (
 
 // The arguments of Make.
 const (
-	MakePresent  = iota // an Int: it is null if this is 0
+	MakePresent  = iota // a number of any type: it is null if this is 0
 	MakeExisting        // the object itself if it has been made already, else null
 	MakeFields
 )
@@ -211,11 +211,11 @@ const (
 
 // The other flags.
 const (
-	// Negated turns the condition of a Guard around.
+	// Negated turns the condition of a Guard around, or once it is lowered a condition itself.
 	Negated Flags = 1 << (iota + 3)
 	// OrNull makes IsExact and IsInstance true of null, and makes Load, Unbox and ClassOf give zero for it.
 	OrNull
-	// Ordered accesses stay where they are.
+	// Ordered accesses stay where they are. An Ordered Guard must not deoptimize unless it fails.
 	Ordered
 	// Acquire loads are Ordered, are never removed, and keep later loads after them.
 	Acquire

@@ -195,7 +195,7 @@ func (e *Editor) foldMake(v Value, n *Node, args []Value) Value {
 	if present == 0 {
 		return e.Null()
 	}
-	n.Flags |= NonNull
+	args[MakePresent], n.Flags = e.Int(1), n.Flags|NonNull
 	if shape := e.ShapeOf(v); shape.Box && e.At(args[MakeFields]).Op == Const && e.IsConst(args[MakeExisting], 0) {
 		if immediate, ok := e.Heap.Immediate(shape.Class.Box, uint64(e.At(args[MakeFields]).Aux)); ok {
 			return e.Const(Ref, int64(immediate))
