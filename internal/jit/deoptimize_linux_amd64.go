@@ -231,10 +231,11 @@ func (x *Engine) learn(s suspended, origin optimized.Point) {
 	} else if reason == optimized.Fault {
 		return
 	} else if reason == optimized.Frequent && v.begun >= h.frequentAt { // it knew, and could not do better
-		h.failed = maxVersions
+		h.hopeless = true
 	}
 	if !v.discarded {
-		x.optimizing.hot(v.method).failed++
+		root := x.optimizing.hot(v.method)
+		root.failed = append(root.failed, v.loop)
 		x.discard(v, fmt.Sprintf("%v at %s::%s @ %d", reason, m.Class, m.Name, origin.BCI))
 	}
 }

@@ -28,8 +28,8 @@ const (
 	stressCount = 40
 	// nodeBudget and evidence are as in builder.Request.
 	nodeBudget, evidence = 3500, 40
-	// After boldVersions of a method have failed it keeps all its branches, and after maxVersions it stays baseline code.
-	boldVersions, maxVersions = 5, 40
+	// After boldVersions for one entry have failed it keeps all its branches, and after maxVersions it stays baseline code.
+	boldVersions, maxVersions = 8, 40
 )
 
 // optimizing is the state of the last tier. Engine.mu guards it, and so does stopping the world,
@@ -61,8 +61,10 @@ type hotMethod struct {
 	versions []*version
 	// frequentAt is how many compilations there had been when a check in it was last found to fail often.
 	frequentAt int
-	// failed counts the versions that have been discarded.
-	failed int
+	// failed lists the entry of each version whose hopes have failed.
+	failed []int
+	// hopeless says that no version could keep from deoptimizing all the time.
+	hopeless bool
 	// refused lists the entries that cannot be compiled.
 	refused []int
 	// convention is set once a caller has asked for the ssa.Scalarized version.
@@ -97,6 +99,15 @@ func (o *optimizing) hot(m *class.Method) *hotMethod {
 		o.methods[m] = &hotMethod{calls: -compiled.HotCount}
 	}
 	return o.methods[m]
+}
+
+func (h *hotMethod) failedAt(loop int) (count int) {
+	for _, entry := range h.failed {
+		if entry == loop {
+			count++
+		}
+	}
+	return count
 }
 
 func (h *hotMethod) versionFor(loop int) *version {
@@ -142,7 +153,7 @@ func (o *optimizing) hasten(m *class.Method, p *compiled.Profile) {
 func (x *Engine) canOptimize(m *class.Method, loop int) bool {
 	// A routine stays the entry of its method, but the loops of the calls that it declines may be long.
 	if o := &x.optimizing; o.enabled && !builder.NeedsOwnFrame(m) && (loop != ssa.NoLoop || !routines.Has(x.emitter.Features(), m)) {
-		return o.hot(m).failed < maxVersions && !slices.Contains(o.hot(m).refused, loop)
+		return !o.hot(m).hopeless && o.hot(m).failedAt(loop) < maxVersions && !slices.Contains(o.hot(m).refused, loop)
 	}
 	return false
 }
@@ -244,7 +255,7 @@ func (x *Engine) enqueue(m *class.Method, loop int, locals func() []*class.Class
 	} else if loop == ssa.Scalarized {
 		t.Convention = o.hot(m).convention
 	}
-	if o.hot(m).failed >= boldVersions {
+	if o.hot(m).failedAt(loop) >= boldVersions {
 		t.Evidence = math.MaxInt32
 	} else if o.stress {
 		t.Evidence = 1

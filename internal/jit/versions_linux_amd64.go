@@ -66,7 +66,7 @@ func (x compilerView) History(m *class.Method) (history builder.History) {
 			history.Profile = code.Profile()
 		}
 		if h := x.optimizing.methods[m]; h != nil {
-			history.Failures, history.Hopeless = slices.Clip(h.failures), h.failed >= maxVersions
+			history.Failures, history.Hopeless = slices.Clip(h.failures), h.hopeless
 			if v := h.versionFor(ssa.NoLoop); v != nil {
 				history.Size = int(v.Code.TablesStart)
 			}

@@ -5,10 +5,10 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
-	"github.com/tare-vm/tare/internal/heap"
 )
 
 // The slots of the arguments that all accesses start with, and of the first one after them.

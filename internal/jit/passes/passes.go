@@ -26,7 +26,8 @@ func Table() []Pass {
 		{"split", (*Pipeline).SplitAgain, false}, simplify,
 		{Name: "select", Run: (*Pipeline).ConvertBranches},
 		{Name: "hoist", Run: (*Pipeline).Hoist}, simplify,
-		{Name: "ranges", Run: (*Pipeline).RemoveRangeChecks}, simplify, sweep,
+		{Name: "ranges", Run: (*Pipeline).RemoveRangeChecks},
+		{Name: "classes", Run: (*Pipeline).ShareClasses}, simplify, sweep,
 		{Name: "buffer", Run: (*Pipeline).BufferValues},
 		{Name: "vectorize", Run: (*Pipeline).Vectorize},
 		{Name: "lower", Run: (*Pipeline).Lower}, sweep,
@@ -40,11 +41,12 @@ type Pipeline struct {
 	// HasVectors says that the processor has AVX2.
 	HasVectors bool
 
-	table    []Pass
-	nodes    []ssa.Value // those of the block that is being rewritten
-	marks    []bool
-	seen     []bool // by state
-	uses     []int32
+	table []Pass
+	nodes []ssa.Value // those of the block that is being rewritten
+	marks []bool
+	seen  []bool // by state
+	// tests counts, by value, the nodes that read its class. It is empty until ShareClasses.
+	tests    []uint8
 	work     []ssa.Value
 	memories [][]ssa.Known
 	known    []ssa.Known
@@ -59,7 +61,7 @@ func (p *Pipeline) Run(g *ssa.Graph, after func(pass string)) {
 		p.table = Table()
 	}
 	p.Start(g)
-	p.scalarized = false
+	p.scalarized, p.tests = false, p.tests[:0]
 	changed := false
 	for _, pass := range p.table {
 		if pass.IfChanged && !changed {
@@ -102,19 +104,5 @@ func (p *Pipeline) stateBefore(b *ssa.Block, i int) ssa.State {
 		}
 		b = b.Preds[0]
 		i = len(b.Nodes)
-	}
-}
-
-// countUses fills uses with how often nodes, though not states, name each value.
-func (p *Pipeline) countUses() {
-	p.uses = ssa.Sized(p.uses, p.Len())
-	for _, b := range p.Blocks {
-		for _, list := range [...][]ssa.Value{b.Phis, b.Nodes} {
-			for _, v := range list {
-				for _, arg := range p.Args(v) {
-					p.uses[arg]++
-				}
-			}
-		}
 	}
 }

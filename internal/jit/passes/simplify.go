@@ -105,6 +105,9 @@ func (p *Pipeline) simplifyBlock(b *ssa.Block) {
 				p.decide(b, v, b.Succs[table[index.Aux]])
 			}
 		default:
+			if p.readsClass(v) && n.Op == ssa.IsExact {
+				p.compareClass(v)
+			}
 			if w := p.Visit(v); w != v {
 				p.Replace(v, w)
 			} else if n.Op == ssa.Guard && p.At(p.Arg(v, 0)).Op == ssa.Const {
@@ -221,4 +224,33 @@ func (p *Pipeline) isCheapArm(top, arm *ssa.Block) bool {
 func (p *Pipeline) resistsSelect(phi ssa.Value) bool {
 	t := p.At(phi).Type
 	return t != ssa.Int && t != ssa.Long
+}
+
+// readsClass reports whether v needs no more than the class index of its argument.
+func (p *Pipeline) readsClass(v ssa.Value) bool {
+	n := p.At(v)
+	return n.Op == ssa.ClassOf || n.Op == ssa.IsExact && !n.Has(ssa.OrNull) && !p.HoldsImmediates(ssa.ClassID(n.Aux))
+}
+
+// ShareClasses has Simplify read the class of an object once where it is tested for several.
+func (p *Pipeline) ShareClasses() (changed bool) {
+	p.tests = ssa.Sized(p.tests, p.Len())
+	for _, b := range p.Blocks {
+		for _, v := range b.Nodes {
+			if p.readsClass(v) {
+				count := &p.tests[p.Arg(v, 0)]
+				*count = min(*count+1, 2)
+				changed = changed || *count > 1
+			}
+		}
+	}
+	return changed
+}
+
+func (p *Pipeline) compareClass(v ssa.Value) {
+	if n, subject := p.At(v), p.Arg(v, 0); int(subject) < len(p.tests) && p.tests[subject] > 1 {
+		index := p.Emit(ssa.Node{Op: ssa.ClassOf, Type: ssa.Int, Flags: ssa.OrNull}, subject)
+		p.SetArgs(v, index, p.Int(int(p.ClassAt(ssa.ClassID(n.Aux)).Index)))
+		n.Op, n.Aux = ssa.Eq, 0
+	}
 }

@@ -23,9 +23,10 @@ func compute(op ssa.Op, t ssa.Type, x, y int64) int64 {
 		ssa.Add: x + y, ssa.Sub: x - y, ssa.Mul: x * y, ssa.And: x & y, ssa.Or: x | y, ssa.Xor: x ^ y,
 		ssa.Shl: x << count, ssa.Sar: x >> count, ssa.Shr: int64(unsigned >> count), ssa.Neg: -x, ssa.Convert: x, ssa.MulHigh: highProduct(x, y),
 	}[op]
-	if op == ssa.Div {
+	switch op {
+	case ssa.Div:
 		result = x / y
-	} else if op == ssa.Rem {
+	case ssa.Rem:
 		result = x % y
 	}
 	return result << (64 - width) >> (64 - width)
