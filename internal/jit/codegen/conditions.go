@@ -351,6 +351,11 @@ func (c *Generator) testSame(in instruction, yes, no Label) Cond {
 	}
 	c.Op(Cmp, c.RefSize(), in.reg(0), R(in.reg(1)))
 	c.Jump(Equal, yes)
+	mayBeValue := c.NewLabel()
+	c.loadHeader(in, no, mayBeValue)
+	c.TestImm(S32, R(scratch), int32(heap.ValueBit))
+	c.Jump(Equal, no)
+	c.Bind(mayBeValue)
 	pass()
 	c.restorePinned()
 	c.CallNear(c.Stubs.Same)
