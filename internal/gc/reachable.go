@@ -11,18 +11,19 @@ import (
 func (c *Collector) EachReachable(visit func(object mem.Addr)) {
 	const granule, wordBits = 8, 64
 	h := c.heap
-	seen := make([]*[RegionSize / granule / wordBits]uint64, c.high)
+	seen := map[mem.Addr]*[RegionSize / granule / wordBits]uint64{}
 	var stack []mem.Addr
 	reach := func(r ref.Ref) {
 		if !h.IsObject(r) {
 			return
 		}
 		object := h.Decode(r)
-		region, bit := &seen[c.indexOf(object)], (object-c.start)%RegionSize/granule
-		if *region == nil {
-			*region = new([RegionSize / granule / wordBits]uint64)
+		region, bit := seen[object/RegionSize], object%RegionSize/granule
+		if region == nil {
+			region = new([RegionSize / granule / wordBits]uint64)
+			seen[object/RegionSize] = region
 		}
-		if word, mask := &(*region)[bit/wordBits], uint64(1)<<(bit%wordBits); *word&mask == 0 {
+		if word, mask := &region[bit/wordBits], uint64(1)<<(bit%wordBits); *word&mask == 0 {
 			*word |= mask
 			stack = append(stack, object)
 		}
@@ -37,6 +38,9 @@ func (c *Collector) EachReachable(visit func(object mem.Addr)) {
 		shape := h.ShapeOf(object)
 		for offset := range shape.Refs {
 			reach(h.Load(object.Plus(offset)))
+		}
+		if shape.Kind.IsFlat() {
+			h.EachFlatSlot(object, shape, heap.Everywhere, func(slot mem.Addr) { reach(h.Load(slot)) })
 		}
 		if shape.Kind == heap.ObjectArray {
 			for i := range mem.Addr(heap.LengthAt(object)) {
