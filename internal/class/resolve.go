@@ -123,6 +123,8 @@ func (c *Class) ResolveMethod(h Host, i classfile.Index) (*Method, error) {
 		m, err := owner.LookUpMethod(h, c, name, descriptor)
 		if err == nil && m == m.Class.PolymorphicMethod(name) {
 			m, err = c.linkPolymorphic(h, m, descriptor)
+		} else if err == nil && c.probesCache(i, m) {
+			m, err = c.boxingForProbes(m)
 		}
 		return mem.AddrOf(m), err
 	})
