@@ -40,7 +40,7 @@ type Options struct {
 	VerboseClass, LogGC, LogCoops      bool
 	EnablePreview                      bool
 	DisableExplicitGC                  bool
-	OmitStackTraceInFastThrow bool
+	OmitStackTraceInFastThrow          bool
 	ShowCodeDetailsInExceptionMessages bool
 	ExitOnOutOfMemoryError             bool
 	DisableFinalization                bool
