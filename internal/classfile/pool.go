@@ -1,7 +1,6 @@
 package classfile
 
 import (
-	"bytes"
 	"encoding/binary"
 
 	"github.com/tare-vm/tare/internal/mem"
@@ -62,9 +61,6 @@ type Pool struct {
 	data    []byte   // the whole class file
 	offsets []uint32 // of each constant's first byte after its tag; 0 where there is no constant
 }
-
-// Contains reports whether some bytes occur anywhere in the class file.
-func (p *Pool) Contains(part []byte) bool { return bytes.Contains(p.data, part) }
 
 func (p *Pool) read(r *Reader) error {
 	p.data, p.offsets = r.data, make([]uint32, r.Count(1))

@@ -34,8 +34,7 @@ func Register(r *java.Runtime) {
 	sameBits := func(_ *java.Env, a java.Args) java.Value { return java.Bits(a.Bits(0)) }
 	add("java/lang/Float", java.Methods{"floatToRawIntBits": sameBits, "intBitsToFloat": sameBits})
 	add("java/lang/Double", java.Methods{"doubleToRawLongBits": sameBits, "longBitsToDouble": sameBits})
-	add("java/lang/Integer", java.Methods{"valueOf": func(e *java.Env, a java.Args) java.Value { return boxAsLibrary(e, classfile.Int, int64(a.Int(0))) }})
-	add("java/lang/Long", java.Methods{"valueOf": func(e *java.Env, a java.Args) java.Value { return boxAsLibrary(e, classfile.Long, a.Long(0)) }})
+	add("java/lang/Long", java.Methods{"valueOf": boxAsLibrary})
 	add("java/lang/String", java.Methods{"intern": func(e *java.Env, a java.Args) java.Value { return e.InternString(a.Object(0)).Value() }})
 	add("java/lang/StringUTF16", java.Methods{"isBigEndian": java.Returns(java.Bool(false))})
 	add("java/util/concurrent/atomic/AtomicLong", java.Methods{"VMSupportsCS8": java.Returns(java.Bool(true))})
@@ -50,9 +49,10 @@ func Register(r *java.Runtime) {
 	})})
 }
 
-// boxAsLibrary is valueOf for a class that probes the cache: a box outside it is a new object.
-func boxAsLibrary(e *java.Env, kind classfile.Kind, n int64) java.Value {
-	box := e.Box(kind, java.Long(n))
+// boxAsLibrary is Long.valueOf for a class that probes the cache: a box outside it is a new object.
+func boxAsLibrary(e *java.Env, a java.Args) java.Value {
+	n := a.Long(0)
+	box := e.Box(classfile.Long, java.Long(n))
 	if n != int64(int8(n)) {
 		box = e.Materialize(box)
 	}
