@@ -265,6 +265,16 @@ var ops = [256]struct {
 	Checkcast: {"checkcast", 3}, Instanceof: {"instanceof", 3}, Monitorenter: {"monitorenter", 1}, Monitorexit: {"monitorexit", 1},
 	Wide: {"wide", 0}, Multianewarray: {"multianewarray", 4}, Ifnull: {"ifnull", 3}, Ifnonnull: {"ifnonnull", 3},
 	GotoW: {"goto_w", 5}, JsrW: {"jsr_w", 5},
+
+	Ukind: {"ukind", 1}, A2u: {"a2u", 1}, U2box: {"u2box", 1}, U2a: {"u2a", 1},
+	U2v: {"u2v", 1}, Unbox2v: {"unbox2v", 1}, Box2v: {"box2v", 1}, Uclass: {"uclass", 1},
+	Ucheckcast: {"ucheckcast", 3}, Uinstanceof: {"uinstanceof", 3}, Vcmp: {"vcmp", 1}, Ucmp: {"ucmp", 1},
+	Vdefault: {"vdefault", 3}, Vgetfield: {"vgetfield", 3}, Vwithfield: {"vwithfield", 3}, Vinvoke: {"vinvoke", 3},
+	Uinvoke: {"uinvoke", 3}, Unewarray: {"unewarray", 1}, Uaload: {"uaload", 1}, Uastore: {"uastore", 1},
+	I2u: {"i2u", 1}, L2u: {"l2u", 1}, F2u: {"f2u", 1}, D2u: {"d2u", 1},
+	Z2u: {"z2u", 1}, B2u: {"b2u", 1}, C2u: {"c2u", 1}, S2u: {"s2u", 1},
+	U2i: {"u2i", 1}, U2l: {"u2l", 1}, U2f: {"u2f", 1}, U2d: {"u2d", 1},
+	U2z: {"u2z", 1}, U2b: {"u2b", 1}, U2c: {"u2c", 1}, U2s: {"u2s", 1},
 }
 
 func (op Op) String() string { return ops[op].name }

@@ -6,7 +6,7 @@ import (
 )
 
 // Kind is the type of a value as the machine sees it: the first letter of its descriptor, with
-// arrays counted as references.
+// arrays, Q types and U types counted as references.
 type Kind byte
 
 // The kinds.
@@ -25,7 +25,7 @@ const (
 
 // KindOf returns the kind of a valid field descriptor, or of V.
 func KindOf(descriptor string) Kind {
-	if descriptor[0] == '[' {
+	if descriptor[0] == '[' || IsCarried(descriptor) {
 		return Reference
 	}
 	return Kind(descriptor[0])
@@ -83,7 +83,7 @@ func firstTypeLength(types string) int {
 	for types[n] == '[' {
 		n++
 	}
-	if types[n] == 'L' {
+	if types[n] == 'L' || IsCarried(types[n:]) {
 		n += strings.IndexByte(types[n:], ';')
 	}
 	return n + 1
@@ -106,6 +106,8 @@ func JavaName(descriptor string) string {
 	name := Kind(element[0]).String()
 	if element[0] == 'L' {
 		name = strings.ReplaceAll(element[1:len(element)-1], "/", ".")
+	} else if IsCarried(element) {
+		name = element[:1] + "-" + JavaName("L"+element[1:])
 	}
 	return name + strings.Repeat("[]", len(descriptor)-len(element))
 }

@@ -20,7 +20,7 @@ func (v *verifier) findInstructions() {
 	clear(v.marks)
 	for pc := 0; pc < len(code); {
 		n := bytecode.Length(code, pc)
-		if n == 0 {
+		if n == 0 || bytecode.Op(code[pc]).UsesCarrier() {
 			v.pc = pc
 			v.fail("Bad instruction: %02x", code[pc])
 		}
