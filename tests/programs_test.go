@@ -10,7 +10,7 @@ import (
 )
 
 // TestPrograms has a subtest <release>/<execution mode>/<area>/<Name>/<reference mode> for the
-// programs in testdata. With TARE_MATRIX=full it has all of them.
+// programs in testdata. With TARE_MATRIX=full it has all of them, and with plain one for each program and JDK.
 func TestPrograms(t *testing.T) {
 	programs := javatest.Programs(t, "testdata")
 	for i, jdk := range javatest.JDKs(t) {
@@ -37,8 +37,9 @@ func extentOn(t *testing.T, newestJDK bool) javatest.Extent {
 	switch matrix := os.Getenv("TARE_MATRIX"); {
 	case matrix == "full":
 		return javatest.Full
+	case matrix == "plain":
 	case matrix != "":
-		t.Fatalf("TARE_MATRIX is %q: set it to full, or not at all", matrix)
+		t.Fatalf("TARE_MATRIX is %q: set it to full or plain, or not at all", matrix)
 	case newestJDK:
 		return javatest.Quick
 	}

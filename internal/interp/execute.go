@@ -178,7 +178,7 @@ func (in *instruction) field() {
 		holder, popped = in.object(popped), popped+1
 	}
 	volatile := f.Flags.Has(classfile.Volatile)
-	if volatile && store {
+	if volatile && (store || mem.WeaklyOrdered) { // there a load could pass the store of a compare-and-set
 		mem.Fence()
 	}
 	if store {

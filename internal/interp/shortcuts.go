@@ -1,8 +1,6 @@
 package interp
 
 import (
-	"runtime"
-
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
@@ -13,7 +11,7 @@ import (
 // This file holds the small functions that Go inlines into run.
 
 // loadsAreOrdered says that a plain load is a volatile one on this processor.
-const loadsAreOrdered = runtime.GOARCH == "amd64"
+const loadsAreOrdered = !mem.WeaklyOrdered
 
 // constants is the address of a class's Resolved.
 type constants mem.Addr

@@ -153,7 +153,7 @@ func (e *Env) Clone(object Handle) Handle {
 		twin = e.Allocate(c)
 	}
 	to := e.Address(twin).Plus(start)
-	mem.Move(to, e.Address(object).Plus(start), end-int(start))
+	mem.MoveFields(to, e.Address(object).Plus(start), end-int(start))
 	if c.Record.Kind != heap.PrimitiveArray && end > int(start) {
 		e.Heap.DirtyRange(to, end-int(start))
 	}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -91,7 +92,7 @@ type Process struct {
 // Start starts the command.
 func (c Command) Start(t testing.TB) *Process {
 	t.Helper()
-	c.Timeout = cmp.Or(c.Timeout, defaultTimeout)
+	c.Timeout = cmp.Or(c.Timeout, defaultTimeout) * patience(t)
 	if c.Dir == "" {
 		c.Dir = t.TempDir()
 	}
@@ -104,6 +105,16 @@ func (c Command) Start(t testing.TB) *Process {
 	go p.supervise(t.Context().Done())
 	t.Cleanup(func() { <-p.done })
 	return p
+}
+
+// patience returns the factor by which TARE_PATIENCE stretches every time limit, as under an emulator.
+func patience(t testing.TB) time.Duration {
+	t.Helper()
+	factor, err := strconv.Atoi(cmp.Or(os.Getenv("TARE_PATIENCE"), "1"))
+	if err != nil || factor < 1 {
+		t.Fatalf("TARE_PATIENCE is %q: set it to a whole number from 1 up, or not at all", os.Getenv("TARE_PATIENCE"))
+	}
+	return time.Duration(factor)
 }
 
 func (c Command) environment() []string {

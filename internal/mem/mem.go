@@ -7,7 +7,6 @@ package mem
 
 import (
 	"runtime"
-	"sync/atomic"
 	"unsafe"
 )
 
@@ -62,15 +61,16 @@ type Integer interface {
 // AlignUp rounds n up to a multiple of a power of two.
 func AlignUp[T Integer](n, alignment T) T { return (n + alignment - 1) &^ (alignment - 1) }
 
-// Fence orders all loads and stores before it against all after it.
-func Fence() {
-	var word atomic.Int32
-	word.Add(0)
-}
+// WeaklyOrdered says that other threads can see plain loads and stores out of order, in more ways than
+// a load that passes a store. They still see a load before one whose address comes from it.
+const WeaklyOrdered = runtime.GOARCH != "amd64"
 
 // MoveWords is Move for references: n is a multiple of four, and a racing reader sees no aligned word
 // half written, even of eight bytes. Go promises that of its own copy only for whole, aligned pointers.
 func MoveWords(to, from Addr, n int) {
+	if WeaklyOrdered {
+		Fence() // the objects must be seen before the references to them
+	}
 	if (to|from|Addr(n))&7 == 0 || runtime.GOARCH == "amd64" { // which moves nothing in less than the alignment
 		Move(to, from, n)
 		return
@@ -81,6 +81,22 @@ func MoveWords(to, from Addr, n int) {
 			i = len(target) - 1 - i
 		}
 		target[i] = source[i]
+	}
+}
+
+// MoveFields is Move between the same offsets of two objects, and tears no field that another thread writes.
+func MoveFields(to, from Addr, n int) {
+	if runtime.GOARCH == "amd64" {
+		Move(to, from, n)
+		return
+	}
+	for end := to + Addr(n); to < end; {
+		size := min(8, to&-to)
+		for size > end-to {
+			size /= 2
+		}
+		Store(to, Offset(size), Load(from, Offset(size)))
+		to, from = to+size, from+size
 	}
 }
 

@@ -85,9 +85,16 @@ func (e *Encoding) Load(slot mem.Addr) Ref {
 	return *mem.At[Ref](slot)
 }
 
-// Store writes a reference with no barrier.
+// Store writes a reference with no barrier for the collector. Whoever reads it, even in a race, sees
+// the header and the final fields of the object: earlier stores come first on every processor.
 func (e *Encoding) Store(slot mem.Addr, r Ref) {
-	if e.Narrow {
+	if mem.WeaklyOrdered {
+		if e.Narrow {
+			atomic.StoreUint32(mem.At[uint32](slot), uint32(r))
+		} else {
+			atomic.StoreUint64(mem.At[uint64](slot), uint64(r))
+		}
+	} else if e.Narrow {
 		*mem.At[uint32](slot) = uint32(r)
 	} else {
 		*mem.At[Ref](slot) = r

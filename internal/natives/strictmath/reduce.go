@@ -88,7 +88,7 @@ func reduceHuge(x float64) angle {
 	mantissa, exponent := math.Frexp(x)
 	var digits [3]int64
 	for i := range digits {
-		whole, fraction := math.Modf(mantissa * (1 << digitBits))
+		whole, fraction := math.Modf(mul(mantissa, 1<<digitBits))
 		digits[i], mantissa = int64(whole), fraction
 	}
 	exponent -= digitBits

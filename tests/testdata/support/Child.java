@@ -8,7 +8,9 @@ final class Child {
 
     static ProcessBuilder with(String... arguments) {
         List<String> command = new ArrayList<>();
-        command.add(ProcessHandle.current().info().command().orElseThrow());
+        // A VM that runs under an emulator cannot be started by its own path.
+        String emulated = System.getenv("TARE_EMULATED");
+        command.add(emulated != null ? emulated : ProcessHandle.current().info().command().orElseThrow());
         command.addAll(List.of("-cp", System.getProperty("java.class.path")));
         command.addAll(List.of(arguments));
         return new ProcessBuilder(command).redirectErrorStream(true);

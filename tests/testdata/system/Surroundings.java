@@ -1,6 +1,7 @@
 // uses: Report Child
 // modes: default int
 import java.io.File;
+import java.nio.file.*;
 import java.util.*;
 
 /** What the VM makes of its environment: properties, the locale and the time zone. */
@@ -13,10 +14,15 @@ public class Surroundings {
             System.out.print(TimeZone.getDefault().getID() + " " + new File("é").exists() + " " + System.getProperty("word").length());
             return;
         }
-        for (String key : List.of("os.name", "os.arch", "os.version", "user.name", "user.home", "java.home", "java.io.tmpdir", "path.separator",
-                "native.encoding", "sun.arch.data.model", "sun.cpu.endian", "sun.boot.library.path", "java.vm.specification.version", "jdk.debug")) {
+        for (String key : List.of("os.name", "os.version", "user.name", "user.home", "java.io.tmpdir", "path.separator",
+                "native.encoding", "sun.arch.data.model", "sun.cpu.endian", "java.vm.specification.version", "jdk.debug")) {
             Report.show(key, System.getProperty(key));
         }
+        // These are told against the JDK, which may be for another processor than the oracle's.
+        Path home = Path.of(System.getenv("JAVA_HOME")).toRealPath();
+        String processor = Map.of("amd64", "x86_64", "aarch64", "aarch64").get(System.getProperty("os.arch"));
+        Report.show("os.arch", Files.readAllLines(home.resolve("release")).contains("OS_ARCH=\"" + processor + "\""));
+        for (String key : List.of("java.home", "sun.boot.library.path")) Report.show(key, System.getProperty(key).replace(home.toString(), "~"));
         Report.show("environment", System.getenv("TZ"), System.getenv("NO_SUCH_NAME"), System.getProperty("user.dir").equals(new File(".").getCanonicalPath()));
         var user = new com.sun.security.auth.module.UnixSystem();
         Report.show("user", user.getUsername(), user.getUid(), user.getGid(), user.getGroups());
