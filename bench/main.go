@@ -80,6 +80,7 @@ func benchmark(ctx context.Context, s settings, selection []string) error {
 	if r.jdk, err = jdk.Find(); err != nil {
 		return err
 	}
+	r.jdk = r.jdk.Original() // whose java is HotSpot
 	if r.tare, err = filepath.Abs(s.tare); err != nil {
 		return err
 	}

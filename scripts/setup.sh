@@ -52,6 +52,8 @@ jdk_release() {
 # find_jdk exports JAVA_HOME: the user's if it is supported, else the newest that is.
 find_jdk() {
 	local release home javac homes=(/usr/lib/jvm/*)
+	# The java of a folder from `taretool home` is Tare, and the scripts need HotSpot.
+	[[ ! -f ${JAVA_HOME-}/tare-home.json ]] || JAVA_HOME=$(dirname "$(readlink "$JAVA_HOME/lib")")
 	if [[ ${JAVA_HOME-} && " ${supported_jdks[*]} " == *" $(jdk_release "$JAVA_HOME") "* ]]; then
 		return 0
 	fi

@@ -12,6 +12,9 @@ var errHelpShown = errors.New("help shown")
 
 // parseFlags lets flags stand before, between and after the operands, which it returns. The synopsis opens the command's help.
 func parseFlags(flags *flag.FlagSet, synopsis string, args []string, stdout io.Writer) ([]string, error) {
+	if d, ok := stdout.(*description); ok {
+		d.take(flags, synopsis)
+	}
 	flags.SetOutput(io.Discard)
 	var operands []string
 	for {

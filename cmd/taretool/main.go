@@ -26,7 +26,11 @@ func commands() []command {
 		// class files
 
 		// installation
-
+		{"home", "make a folder that serves as JAVA_HOME, with Tare as its bin/java", runHome},
+		{"api-jar", "write the jar with package tare.lang, to compile against", runAPIJar},
+		{"completion", "print the script that completes tare and taretool in a shell", runCompletion},
+		{"man", "print a man page", runMan},
+		{"version", "print the version of Tare", runVersion},
 	}
 }
 
@@ -47,6 +51,8 @@ func run(args []string, stdout, stderr io.Writer) int {
 			return 0
 		}
 		name, rest = rest[0], []string{"--help"}
+	case "-version", "--version":
+		name = "version"
 	}
 	for _, c := range commands() {
 		if c.name != name {

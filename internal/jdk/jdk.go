@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,6 +47,9 @@ func (j *JDK) ImagePath() string { return filepath.Join(j.Home, "lib", "modules"
 // Find returns the JDK that JAVA_HOME names or, if that is not set, the first of Installed.
 func Find() (*JDK, error) { return find(os.Getenv("JAVA_HOME"), os.Getenv("PATH"), systemFolder) }
 
+// Newest is Find as if JAVA_HOME were not set.
+func Newest() (*JDK, error) { return find("", os.Getenv("PATH"), systemFolder) }
+
 func find(javaHome, path, system string) (*JDK, error) {
 	if javaHome != "" {
 		j, err := Open(javaHome)
@@ -67,7 +71,7 @@ func find(javaHome, path, system string) (*JDK, error) {
 }
 
 // Installed returns the distinct supported JDKs of JAVA_HOME, the PATH and the system's JVM folder,
-// newest first.
+// newest first. A Tare home counts as the JDK that it links to.
 func Installed() []*JDK {
 	homes := candidates(os.Getenv("PATH"), systemFolder)
 	if home := os.Getenv("JAVA_HOME"); home != "" {
@@ -102,6 +106,7 @@ func candidates(path, system string) (homes []string) {
 func survey(homes []string) (found []*JDK, unsupported []*UnsupportedError) {
 	var seen []fs.FileInfo
 	for _, home := range homes {
+		home = originalHome(home)
 		info, err := os.Stat(home)
 		if err != nil || slices.ContainsFunc(seen, func(s fs.FileInfo) bool { return os.SameFile(s, info) }) {
 			continue
@@ -131,9 +136,9 @@ func Open(home string) (*JDK, error) {
 	}
 	release, err := os.ReadFile(filepath.Join(resolved, "release"))
 	if err != nil {
-		return nil, fmt.Errorf("%s is not a JDK: %w", home, err)
+		return nil, notAJDK(home, err)
 	}
-	j := &JDK{Home: resolved, Version: javaVersion(string(release))}
+	j := &JDK{Home: resolved, Version: releaseValue(string(release), "JAVA_VERSION")}
 	numbers := versionNumbers(j.Version)
 	if len(numbers) == 0 {
 		return nil, fmt.Errorf("%s is not a JDK: its release file has no JAVA_VERSION", home)
@@ -142,15 +147,18 @@ func Open(home string) (*JDK, error) {
 	if !Supported(j.Release) {
 		return nil, &UnsupportedError{resolved, j.Version}
 	}
+	if arch := releaseValue(string(release), "OS_ARCH"); !fitsProcessor(arch) {
+		return nil, fmt.Errorf("%s is a JDK for %s, and this Tare is for %s", home, arch, runtime.GOARCH)
+	}
 	if _, err := os.Stat(j.ImagePath()); err != nil {
 		return nil, fmt.Errorf("%s has no class library: %w", home, err)
 	}
 	return j, nil
 }
 
-func javaVersion(releaseFile string) string {
+func releaseValue(releaseFile, key string) string {
 	for line := range strings.Lines(strings.TrimPrefix(releaseFile, "\ufeff")) {
-		if value, ok := strings.CutPrefix(line, "JAVA_VERSION="); ok {
+		if value, ok := strings.CutPrefix(line, key+"="); ok {
 			return strings.Trim(value, "\"\r\n ")
 		}
 	}

@@ -50,6 +50,7 @@ func TestFind(t *testing.T) {
 	link(t, own+"/bin/java", root+"/bin/java")
 	write(t, root+"/tare/bin/tare", "")
 	link(t, "tare", root+"/tare/bin/java")
+	write(t, install(t, system+"/d", "25")+"/release", "JAVA_VERSION=\"25\"\nOS_ARCH=\"i386\"\n")
 	write(t, root+"/bare/release", `JAVA_VERSION="25"`)
 
 	for _, c := range []struct{ name, javaHome, path, system, home, failure string }{
@@ -57,6 +58,7 @@ func TestFind(t *testing.T) {
 		{name: "JAVA_HOME is resolved", javaHome: system + "/default/", home: newer17},
 		{name: "newest supported", system: system, home: newer17},
 		{name: "the PATH, past Tare itself", path: root + "/tare/bin:" + root + "/bin", system: system, home: own},
+		{name: "another processor's", javaHome: system + "/d", failure: "is a JDK for i386"},
 		{name: "none", path: root + "/tare/bin", system: empty, failure: "apt install"},
 		{name: "only old ones", system: old, failure: old + "/8 is Java 1.8.0_402"},
 		{name: "unsupported JAVA_HOME", javaHome: system + "/c", system: system, failure: "Java 21.0.1, which Tare does not support (supported releases: 17, 25)"},

@@ -39,7 +39,7 @@ func Main(args []string) int {
 		say(stream(command), extraHelp)
 		return success
 	}
-	library, err := jdk.Find()
+	library, err := jdk.FindForLauncher()
 	if err != nil {
 		return report(err)
 	}

@@ -10,7 +10,9 @@ type flag struct {
 }
 
 // flags lists the plain VM flags. The first that matches an argument takes it.
-func (p *parser) flags() []flag {
+func (p *parser) flags() []flag { return append(p.effectiveFlags(), p.idleFlags()...) }
+
+func (p *parser) effectiveFlags() []flag {
 	return []flag{
 		{"-D*", p.define},
 		{"-XX:VMOptionsFile=*", refused("The VM options file can only be specified once and only on the command line.")},
@@ -64,7 +66,12 @@ func (p *parser) flags() []flag {
 		{"-Xlog", p.log},
 		{"-Xlog:*", p.log},
 		{"-Xloggc:*", func(file string) error { return p.log("gc:file=" + file) }},
+	}
+}
 
+// idleFlags lists the plain VM flags that have no effect, or are refused.
+func (p *parser) idleFlags() []flag {
+	return []flag{
 		{"-Xmn*", p.sized(new(uint64), 0, math.MaxInt64, "initial young generation size")},
 		{"-Xshare:auto", ignore}, {"-Xshare:on", ignore}, {"-Xshare:off", ignore},
 		{"-Xnoclassgc", ignore}, {"-Xcheck:jni", ignore},
