@@ -22,6 +22,7 @@ type usageError struct{ error }
 func commands() []command {
 	return []command{
 		// see the memory
+		{"layout", "show every byte of an object, on Tare or on HotSpot", runLayout},
 
 		// class files
 

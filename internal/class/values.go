@@ -21,7 +21,7 @@ const IdentityException = "java/lang/IdentityException"
 
 // ValueConfig says which classes are value classes, and how they are held.
 type ValueConfig struct {
-	// Named and Loose hold internal names, or packages followed by /*.
+	// Named and Loose hold internal names, which Tentative may follow, or packages followed by /*.
 	Named, Loose                 []string
 	FlattenFields, FlattenArrays bool
 	// Immediates lets small values ride in references.
@@ -49,8 +49,17 @@ var previewValues = [...]string{
 	"java/time/chrono/MinguoDate", "java/time/chrono/ThaiBuddhistDate", "java/time/chrono/ChronoLocalDateImpl",
 }
 
+// Tentative follows a name that stands for its class only if that qualifies, as a wildcard does.
+const Tentative = "?"
+
+// IsPreviewValue reports whether --enable-preview makes a class of the library a value class.
+func IsPreviewValue(name string) bool { return slices.Contains(previewValues[:], name) }
+
 func isWildcardFor(name string) func(pattern string) bool {
 	return func(pattern string) bool {
+		if named, isTentative := strings.CutSuffix(pattern, Tentative); isTentative {
+			return named == name
+		}
 		prefix, isWildcard := strings.CutSuffix(pattern, "*")
 		return isWildcard && strings.HasPrefix(name, prefix) && !strings.Contains(name[len(prefix):], "/")
 	}
@@ -60,9 +69,12 @@ func matches(patterns []string, name string) bool {
 	return slices.Contains(patterns, name) || slices.ContainsFunc(patterns, isWildcardFor(name))
 }
 
+// Asks reports whether -XX:ValueClasses or -XX:LooseValueClasses matches a class.
+func (v *ValueConfig) Asks(name string) bool { return matches(v.Named, name) || matches(v.Loose, name) }
+
 // mayBeValue reports whether the flags ask for a class to be a value class.
 func (r *Registry) mayBeValue(name string) bool {
-	return matches(r.Values.Named, name) || matches(r.Values.Loose, name) || r.Preview && slices.Contains(previewValues[:], name)
+	return r.Values.Asks(name) || r.Preview && IsPreviewValue(name)
 }
 
 // classify decides whether c is a value class.
@@ -84,7 +96,7 @@ func (c *Class) classify(trusted bool) error {
 		c.IsValue = true
 	case annotated || slices.Contains(r.Values.Named, c.Name) || slices.Contains(r.Values.Loose, c.Name):
 		return Errorf(IncompatibleClassChangeError, "%s cannot be a value class: %s", c, reason)
-	case !c.IsInterface() && !slices.Contains(previewValues[:], c.Name):
+	case !c.IsInterface() && !IsPreviewValue(c.Name):
 		r.Values.Warn(c.String() + " is not made a value class: " + reason)
 	}
 	return nil

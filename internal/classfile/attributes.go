@@ -150,16 +150,22 @@ func (p *Pool) HasAnnotation(table Attributes, descriptor string) bool {
 
 // AnnotationNumber finds an annotation, and returns the bits of its first element if that is a long.
 func (p *Pool) AnnotationNumber(table Attributes, descriptor string) (number uint64, found bool) {
+	constant, found := p.AnnotationConstant(table, descriptor, 'J')
+	return p.Number(constant), found
+}
+
+// AnnotationConstant finds an annotation, and returns the constant of its first element if that has the tag, else 0.
+func (p *Pool) AnnotationConstant(table Attributes, descriptor string, wanted byte) (constant Index, found bool) {
 	r := NewReader(p.Attribute(table, "RuntimeVisibleAnnotations"))
 	for range r.Count(4) {
 		if p.UTF8(r.Index()) != descriptor {
 			r.skipElements(0)
 			continue
 		}
-		if count, _, tag := r.U16(), r.U16(), r.U8(); count > 0 && tag == 'J' {
-			number = p.Number(r.Index())
+		if count, _, tag := r.U16(), r.U16(), r.U8(); count > 0 && tag == wanted {
+			constant = r.Index()
 		}
-		return number, true
+		return constant, true
 	}
 	return 0, false
 }

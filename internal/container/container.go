@@ -90,7 +90,7 @@ func (c *Container) finish() (slots []layout.Slot) {
 		}
 		slot := layout.Slot{Place: c.Places[i]}
 		switch {
-		case !c.leavesPayload() || c.Channel() == Quasinull && i == c.nullLeaf():
+		case !c.leavesPayload() || c.Channel() == Quasinull && i == c.NullLeaf():
 		case c.Channel() == MaskBit:
 			slot.Guard, slot.Where = layout.UnlessClear, c.Null
 		default:
@@ -106,7 +106,7 @@ func (c *Container) finish() (slots []layout.Slot) {
 func (c *Container) channelCell() (layout.Place, mem.Offset) {
 	switch channel := c.Channel(); {
 	case channel == Slack || channel == Quasinull:
-		return c.Places[c.nullLeaf()], c.Value.Leaves[c.nullLeaf()].Size
+		return c.Places[c.NullLeaf()], c.Value.Leaves[c.NullLeaf()].Size
 	case channel.inWord():
 		return c.Word, c.WordSize()
 	}
@@ -221,7 +221,7 @@ func (p Placed) Leaves(f Field) []Leaf {
 
 // biases reports whether leaf i is stored plus one to make room for null.
 func (f Format) biases(i int) bool {
-	return (f.Channel() == Slack || f.Channel() == Quasinull) && i == f.nullLeaf()
+	return (f.Channel() == Slack || f.Channel() == Quasinull) && i == f.NullLeaf()
 }
 
 // NewValue returns a value class with some leaves.

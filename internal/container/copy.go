@@ -38,7 +38,7 @@ func NewCopier(c *Container) *Copier {
 	case channel == ExternalByte:
 		k.block = 1 << byteShift
 	case k.guarded && (channel == Slack || channel == Quasinull):
-		i, last := c.nullLeaf(), len(k.cells)-1
+		i, last := c.NullLeaf(), len(k.cells)-1
 		k.cells[i], k.cells[last] = k.cells[last], k.cells[i]
 	}
 	return k

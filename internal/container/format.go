@@ -78,8 +78,6 @@ func (f Format) IsFlat() bool { return f.Consistency() != Buffered }
 // WordSize returns the bytes of an Atomic container's word.
 func (f Format) WordSize() mem.Offset { return mem.Offset(f >> 32) }
 
-func (f Format) nullLeaf() int { return int(uint16(f >> 16)) }
-
 // inWord reports whether the channel is a choice of bit patterns of the whole word.
 func (c Channel) inWord() bool { return c >= Victim }
 
@@ -148,3 +146,6 @@ func (f Format) String() string {
 func (f Format) isBlocked() bool {
 	return f.Has(Array) && (f.Has(Melted) || f.Consistency() == Sequenced || f.Channel() == ExternalByte || f.Channel() == MaskBit)
 }
+
+// NullLeaf returns the leaf whose slack is the channel. Where the whole word is, that is the first.
+func (f Format) NullLeaf() int { return int(uint16(f >> 16)) }

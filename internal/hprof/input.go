@@ -1,0 +1,207 @@
+package hprof
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"sync/atomic"
+
+	"github.com/klauspost/compress/gzip"
+)
+
+const bufferSize = 128 << 10
+
+// stop is the panic that ends a scan. It keeps error checks out of the loop over the objects.
+type stop struct{ error }
+
+// input is a window on the data of a dump.
+type input struct {
+	buffer   []byte
+	at       int   // the next byte of buffer
+	start    int64 // the offset of buffer in the data
+	plain    *io.SectionReader
+	inflater *inflater // in place of plain
+	progress func(int64)
+
+	// What is being read, for messages.
+	inside     string
+	insideFrom int64
+}
+
+func (in *input) open(d *Dump, progress func(int64)) {
+	in.buffer, in.progress = make([]byte, 0, bufferSize), progress
+	if file := io.NewSectionReader(d.file, 0, d.FileSize); d.Gzipped {
+		in.inflater = newInflater(file)
+	} else {
+		in.plain = file
+	}
+}
+
+func (in *input) close() {
+	if in.inflater != nil {
+		in.inflater.close()
+	}
+}
+
+func (in *input) offset() int64 { return in.start + int64(in.at) }
+
+func (in *input) corrupt(offset int64, format string, args ...any) {
+	panic(stop{&Error{Offset: offset, Gzipped: in.inflater != nil, Reason: fmt.Sprintf(format, args...)}})
+}
+
+func (in *input) truncated(offset int64, reason string) {
+	panic(stop{&Error{Offset: offset, Truncated: true, Gzipped: in.inflater != nil, Reason: reason}})
+}
+
+func (in *input) endsEarly(offset int64) {
+	in.truncated(offset, fmt.Sprintf("it ends inside %s that starts at offset %d", in.inside, in.insideFrom))
+}
+
+// fill makes n bytes ready, and reports false if the data ends first.
+func (in *input) fill(n int) bool {
+	rest := in.buffer[in.at:]
+	if size := max(n, bufferSize); size != cap(in.buffer) {
+		in.buffer = make([]byte, 0, size)
+	}
+	in.buffer, in.start, in.at = append(in.buffer[:0], rest...), in.offset(), 0
+	for len(in.buffer) < n {
+		got, err := in.read(in.buffer[len(in.buffer):cap(in.buffer)])
+		in.buffer = in.buffer[:len(in.buffer)+got]
+		end := in.start + int64(len(in.buffer))
+		switch _, ofSystem := errors.AsType[*fs.PathError](err); {
+		case err == nil || got > 0:
+		case err == io.EOF:
+			return false
+		case err == io.ErrUnexpectedEOF:
+			in.truncated(end, fmt.Sprintf("the gzip data stops short, at offset %d of the file", in.inflater.consumed.Load()))
+		case ofSystem:
+			panic(stop{err})
+		default:
+			in.corrupt(end, "%v", err)
+		}
+	}
+	return true
+}
+
+func (in *input) read(p []byte) (n int, err error) {
+	var done int64
+	if in.inflater != nil {
+		n, err = in.inflater.read(p)
+		done = in.inflater.consumed.Load()
+	} else {
+		n, err = in.plain.Read(p)
+		done = in.start + int64(len(in.buffer)+n)
+	}
+	if in.progress != nil {
+		in.progress(done)
+	}
+	return n, err
+}
+
+func (in *input) need(n int) {
+	if !in.fill(n) {
+		in.endsEarly(in.start + int64(len(in.buffer)))
+	}
+}
+
+// take returns the next n bytes, which last until the next call.
+func (in *input) take(n int) []byte {
+	if len(in.buffer)-in.at < n {
+		in.need(n)
+	}
+	in.at += n
+	return in.buffer[in.at-n : in.at]
+}
+
+func (in *input) u8() uint8   { return in.take(1)[0] }
+func (in *input) u16() int    { return int(binary.BigEndian.Uint16(in.take(2))) }
+func (in *input) u32() uint32 { return binary.BigEndian.Uint32(in.take(4)) }
+
+func (in *input) skip(n int64) {
+	if n <= int64(len(in.buffer)-in.at) {
+		in.at += int(n)
+		return
+	}
+	to := in.offset() + n
+	if in.plain == nil {
+		for in.offset() < to {
+			in.take(int(min(to-in.offset(), bufferSize)))
+		}
+		return
+	}
+	if to > in.plain.Size() {
+		in.endsEarly(in.plain.Size())
+	}
+	_, _ = in.plain.Seek(to, io.SeekStart) // it is in range
+	in.buffer, in.at, in.start = in.buffer[:0], 0, to
+}
+
+// inflater decompresses on a goroutine of its own, a few chunks ahead of its reader.
+type inflater struct {
+	file       io.Reader
+	consumed   atomic.Int64 // of the file
+	full, free chan []byte
+	err        error // set before full is closed
+	chunk      []byte
+	at         int
+}
+
+const chunksAhead = 4
+
+func newInflater(file io.Reader) *inflater {
+	f := &inflater{file: file, full: make(chan []byte, chunksAhead), free: make(chan []byte, chunksAhead)}
+	for range chunksAhead {
+		f.free <- make([]byte, bufferSize)
+	}
+	go f.run()
+	return f
+}
+
+// Read counts the compressed bytes.
+func (f *inflater) Read(p []byte) (int, error) {
+	n, err := f.file.Read(p)
+	f.consumed.Add(int64(n))
+	return n, err
+}
+
+func (f *inflater) run() {
+	defer close(f.full)
+	var data *gzip.Reader // it joins the members, of which HotSpot writes one for each megabyte
+	if data, f.err = gzip.NewReader(bufio.NewReaderSize(f, bufferSize/2)); f.err != nil {
+		return
+	}
+	for chunk := range f.free {
+		chunk, n := chunk[:bufferSize], 0
+		for n < len(chunk) && f.err == nil {
+			var got int
+			got, f.err = data.Read(chunk[n:])
+			n += got
+		}
+		if f.full <- chunk[:n]; f.err != nil {
+			return
+		}
+	}
+}
+
+func (f *inflater) read(p []byte) (int, error) {
+	if f.at == len(f.chunk) {
+		if f.chunk != nil {
+			f.free <- f.chunk
+		}
+		if f.chunk, f.at = <-f.full, 0; f.chunk == nil {
+			return 0, f.err
+		}
+	}
+	n := copy(p, f.chunk[f.at:])
+	f.at += n
+	return n, nil
+}
+
+func (f *inflater) close() {
+	close(f.free)
+	for range f.full {
+	}
+}

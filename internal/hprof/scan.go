@@ -1,0 +1,197 @@
+package hprof
+
+import (
+	"encoding/binary"
+	"errors"
+	"strings"
+
+	"github.com/tare-vm/tare/internal/classfile"
+)
+
+// The tags of records, and of the entries in a record of the heap.
+const (
+	tagString      = 0x01
+	tagLoadClass   = 0x02
+	tagLastPlain   = 0x0e
+	tagHeap        = 0x0c
+	tagHeapSegment = 0x1c
+	tagHeapEnd     = 0x2c
+
+	tagClass          = 0x20
+	tagInstance       = 0x21
+	tagObjectArray    = 0x22
+	tagPrimitiveArray = 0x23
+)
+
+// kinds gives the kind for each number of a type.
+var kinds = [256]classfile.Kind{
+	2: classfile.Reference, 4: classfile.Boolean, 5: classfile.Char, 6: classfile.Float, 7: classfile.Double,
+	8: classfile.Byte, 9: classfile.Short, 10: classfile.Int, 11: classfile.Long,
+}
+
+// scanner is one pass over a dump.
+type scanner struct {
+	*Dump
+	input
+	visitor Visitor
+	names   names
+	recent  [recentClasses]*Class
+	end     int64 // of the current record
+}
+
+func (s *scanner) id() ID { return s.IDAt(s.take(s.IDSize)) }
+
+func (s *scanner) kind() classfile.Kind {
+	number := s.u8()
+	if kinds[number] == 0 {
+		s.corrupt(s.offset()-1, "%d is not the number of a type", number)
+	}
+	return kinds[number]
+}
+
+func (s *scanner) header() {
+	const magic = "JAVA PROFILE 1.0."
+	s.inside = "the header"
+	s.fill(len(magic))
+	if start := string(s.buffer[:min(len(s.buffer), len(magic))]); !strings.HasPrefix(magic, start) {
+		panic(stop{errors.New(`this is not an HPROF heap dump: it does not start with "JAVA PROFILE" at offset 0`)})
+	}
+	switch version := string(s.take(len(magic) + 2)[len(magic):]); version {
+	case "1\x00", "2\x00":
+	case "3\x00":
+		panic(stop{errors.New("this is a heap dump of Android; hprof-conv turns it into a standard one")})
+	default:
+		s.corrupt(int64(len(magic)), "the version is neither 1.0.1 nor 1.0.2")
+	}
+	size := s.u32()
+	if size != 4 && size != 8 {
+		s.corrupt(s.offset()-4, "an identifier has %d bytes, and must have 4 or 8", size)
+	}
+	s.IDSize = int(size)
+	s.skip(8) // the time
+}
+
+func (s *scanner) records() {
+	hasHeap, inSegments := false, false
+	for s.at < len(s.buffer) || s.fill(1) {
+		start := s.offset()
+		s.inside, s.insideFrom = "the record", start
+		tag := s.u8()
+		if (tag == 0 || tag > tagLastPlain) && tag != tagHeapSegment && tag != tagHeapEnd {
+			s.corrupt(start, "%#02x is not the tag of a record", tag)
+		}
+		s.skip(4) // the time
+		length := int64(s.u32())
+		s.end = s.offset() + length
+		switch {
+		case tag == tagHeap || tag == tagHeapSegment:
+			if hasHeap && !inSegments {
+				panic(stop{errors.New("the file holds more than one heap dump")})
+			}
+			hasHeap, inSegments = true, tag == tagHeapSegment
+			s.heap()
+		case tag == tagHeapEnd:
+			inSegments = false
+		case s.scanned:
+		case tag == tagString:
+			s.string(length)
+		case tag == tagLoadClass:
+			s.loadClass()
+		}
+		s.within(0)
+		s.skip(s.end - s.offset())
+	}
+	if !hasHeap {
+		s.truncated(s.offset(), "it ends before the heap starts")
+	} else if inSegments {
+		s.truncated(s.offset(), "it ends before the record that closes the heap")
+	}
+}
+
+// within checks that n more bytes are part of the current record.
+func (s *scanner) within(n int64) {
+	if s.offset()+n > s.end {
+		s.overrun()
+	}
+}
+
+func (s *scanner) overrun() {
+	s.corrupt(s.insideFrom, "%s runs past the end of its record, at offset %d", s.inside, s.end)
+}
+
+func (s *scanner) heap() {
+	s.inside = "the heap entry"
+	for s.offset() < s.end {
+		s.insideFrom = s.offset()
+		switch tag := s.u8(); tag {
+		case tagInstance:
+			s.instance()
+		case tagObjectArray:
+			s.objectArray()
+		case tagPrimitiveArray:
+			head := s.take(s.IDSize + 8)
+			object, length := s.IDAt(head), binary.BigEndian.Uint32(head[s.IDSize+4:])
+			kind := s.kind()
+			if kind == classfile.Reference {
+				s.corrupt(s.offset()-1, "an array of primitives has references")
+			}
+			size := int64(length) * int64(kind.Size())
+			s.within(size)
+			s.skip(size)
+			s.visitor.PrimitiveArray(object, kind, length)
+		case tagClass:
+			s.classDump()
+		default:
+			s.root(RootKind(tag))
+		}
+	}
+}
+
+func (s *scanner) instance() {
+	head := s.take(2*s.IDSize + 8)
+	object, class := s.IDAt(head), s.class(s.IDAt(head[s.IDSize+4:]))
+	size := int(binary.BigEndian.Uint32(head[2*s.IDSize+4:]))
+	if size != class.bodySize {
+		switch {
+		case class.bodySize >= 0:
+			s.corrupt(s.insideFrom, "an instance of %s has %d bytes, and the one before had %d", class.label(), size, class.bodySize)
+		case size > MaxInstanceSize:
+			s.corrupt(s.insideFrom, "an instance has %d bytes, and the limit is %d", size, MaxInstanceSize)
+		}
+		class.bodySize, class.firstUse = size, s.insideFrom
+	}
+	s.within(int64(size))
+	s.visitor.Instance(object, class, s.take(size))
+}
+
+func (s *scanner) objectArray() {
+	head := s.take(2*s.IDSize + 8)
+	object, length, class := s.IDAt(head), binary.BigEndian.Uint32(head[s.IDSize+4:]), s.class(s.IDAt(head[s.IDSize+8:]))
+	left := int64(length) * int64(s.IDSize)
+	s.within(left)
+	if !s.visitor.ObjectArray(object, class, length) {
+		s.skip(left)
+		return
+	}
+	for left > 0 {
+		size := min(left, bufferSize/4)
+		s.visitor.Elements(s.take(int(size)))
+		left -= size
+	}
+}
+
+func (s *scanner) root(kind RootKind) {
+	rest := 0
+	switch kind {
+	case UnknownRoot, ClassRoot, MonitorRoot:
+	case GlobalRoot:
+		rest = s.IDSize
+	case NativeRoot, BlockRoot:
+		rest = 4
+	case LocalRoot, FrameRoot, ThreadRoot:
+		rest = 8
+	default:
+		s.corrupt(s.insideFrom, "%#02x is not the tag of a heap entry", uint8(kind))
+	}
+	s.visitor.Root(kind, s.IDAt(s.take(s.IDSize+rest)))
+}
