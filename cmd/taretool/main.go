@@ -25,6 +25,8 @@ func commands() []command {
 		{"layout", "show every byte of an object, on Tare or on HotSpot", runLayout},
 
 		// class files
+		{"asm", "assemble text into class files", runAsm},
+		{"disasm", "print class files as assembly text", runDisasm},
 
 		// installation
 		{"home", "make a folder that serves as JAVA_HOME, with Tare as its bin/java", runHome},

@@ -18,7 +18,7 @@ var batchSource []byte
 
 const compileTimeout = 20 * time.Minute
 
-// Unit is one run of javac.
+// Unit is one run of javac. The classes of its assembly sources are added afterwards, and replace any with the same names.
 type Unit struct {
 	Flags   []string // with absolute paths, if any
 	Sources []string
@@ -55,12 +55,17 @@ func NewCompiler(j *jdk.JDK) *Compiler { return &Compiler{jdk: j, errors: map[st
 func (c *Compiler) Announce(unit Unit) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.announced = append(c.announced, unit)
+	if java := unit.javaPart(); len(java.Sources) > 0 {
+		c.announced = append(c.announced, java)
+	}
 }
 
 // Classes returns the cached directory of the unit's classes. Callers must not change it.
 func (c *Compiler) Classes(t testing.TB, unit Unit) string {
 	t.Helper()
+	if slices.ContainsFunc(unit.Sources, isAssembly) {
+		return c.withAssembly(t, unit)
+	}
 	entry := c.entry(t, unit)
 	if exists(entry) {
 		return entry

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tare-vm/tare/internal/assembly"
 	"github.com/tare-vm/tare/internal/jdk"
 )
 
@@ -110,6 +111,10 @@ func (p *Program) setOption(name, value string) (err error) {
 		p.core = true
 	case "modes":
 		err = p.setModes(words)
+	case "assembly":
+		for _, name := range words {
+			p.Unit.Sources = append(p.Unit.Sources, filepath.Join(filepath.Dir(p.Unit.Sources[0]), name+assembly.Extension))
+		}
 	case "uses":
 		for _, class := range words {
 			path := filepath.Join(filepath.Dir(p.Unit.Sources[0]), "..", supportFolder, class+".java")
