@@ -1,4 +1,4 @@
-// Package api holds the Java classes that are built into Tare: package tare.lang, and the
+// Package api holds the Java classes that are built into Tare: packages tare.lang and tare.util, and the
 // IdentityException that the supported JDKs lack. The script named build makes the jars from src and base.
 package api
 

@@ -60,6 +60,8 @@ type Class struct {
 	Elements *Container
 	// Containers lists the instance fields, inherited ones first, that are flat or null-restricted.
 	Containers []*Field
+	// Generic is set on a class that can have species, on its subclasses and on the species.
+	Generic *Generic
 
 	IsValue      bool // of abstract value classes too
 	Hidden       bool
@@ -83,6 +85,7 @@ type Class struct {
 	bootstraps atomic.Pointer[[]classfile.Bootstrap]
 	failures   map[classfile.Index]*Error // guarded by the registry's lock, as the rest are
 	styled     map[ArrayStyle]*Class
+	sightings  map[instruction]*Sightings
 	synthetic  []*Method
 	blocks     []block
 }

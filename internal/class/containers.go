@@ -14,6 +14,8 @@ type Container struct {
 	*container.Container
 	// Class is the value class that a flat container holds.
 	Class *Class
+	// Argument is the type that a species gives a field. Class is then that, or its box, even if it is not flat.
+	Argument *Class
 	// Reader and Writer are the distances from the class space to the compiler's code, or 0.
 	Reader, Writer int32
 }
@@ -38,7 +40,7 @@ func (c *Class) loadValueTypes(h Host, d Definition) {
 				!d.Trusted && (c.File.HasAnnotation(f.Attributes, restrictedAnnotation) || r.Values.IsAnnotated(c.File, d.Source, name)))) {
 			t, _ = c.Loader.Find(h, name)
 		}
-		if t != nil && t.Value != nil {
+		if t != nil && t.IsExactValue() {
 			c.valueTypes = append(c.valueTypes, t)
 		}
 	}
@@ -84,7 +86,13 @@ func (c *Class) request(f *Field) container.Field {
 	if t == nil {
 		return field
 	}
-	field.Value, field.InValue, field.Unguarded = c.excluding(t.Value, f), c.IsValue, c.shapeKind() != heap.Instance
+	return c.requestValue(field, f, t.Value)
+}
+
+// requestValue completes the request for a field that holds a value.
+func (c *Class) requestValue(field container.Field, f *Field, value *container.Value) container.Field {
+	r := c.registry
+	field.Value, field.InValue, field.Unguarded = c.excluding(value, f), c.IsValue, c.shapeKind() != heap.Instance
 	if f.Flags.Has(classfile.Volatile) {
 		field.Flags |= container.Volatile
 	} else if f.Flags.Has(classfile.Final) {
@@ -106,21 +114,23 @@ func (c *Class) layOut() {
 	requests := make([]container.Field, 0, len(c.Fields))
 	for i := range c.Fields {
 		f := &c.Fields[i]
-		if request := c.request(f); !f.Flags.Has(classfile.Static) {
+		if request := c.request(f); f.Varies {
+			continue
+		} else if !f.Flags.Has(classfile.Static) {
 			requests = append(requests, request)
 		} else if request.Flags.Has(container.NullRestricted) {
 			f.Container = &Container{Container: &container.Container{Format: container.NullRestricted}}
 		}
 	}
-	inherited := container.Holder{Instance: layout.Root()}
-	if c.Super != nil {
-		inherited, c.Containers, c.leaves = c.Super.layout, slices.Clip(c.Super.Containers), slices.Clip(c.Super.leaves)
+	var inherited container.Holder
+	if inherited, c.leaves = c.inheritedLayout(); c.Super != nil {
+		c.Containers = slices.Clip(c.Super.Containers)
 	}
 	var placed []container.Placed
 	c.layout, placed = c.registry.Values.Model.Extend(inherited, requests)
 	for i := range c.Fields {
 		f := &c.Fields[i]
-		if f.Flags.Has(classfile.Static) {
+		if f.Flags.Has(classfile.Static) || f.Varies {
 			continue
 		}
 		if c.IsValue {
@@ -128,6 +138,9 @@ func (c *Class) layOut() {
 		}
 		c.place(f, placed[0])
 		placed, requests = placed[1:], requests[1:]
+	}
+	if c.Generic != nil {
+		c.layOutVarying()
 	}
 	if len(c.layout.Guarded) > 0 {
 		c.flat = &layout.Flat{Slots: c.layout.Guarded}
@@ -160,6 +173,7 @@ func (c *Class) compileContainers() {
 			compile(c, f.Container)
 		}
 	}
+	c.compileTable()
 	if c.Elements != nil && c.Elements.IsFlat() {
 		compile(c, c.Elements)
 		c.Record.Reader, c.Record.Writer = c.Elements.Reader, c.Elements.Writer
@@ -185,15 +199,20 @@ const (
 	Consistent
 	// References is an array that is not flat.
 	References
+	// Unboxed is a flat array of a box that is no value class.
+	Unboxed
 )
 
 // chooseElements gives an array class its container, if its component is a value class or the style restricts it.
 func (c *Class) chooseElements(style ArrayStyle) {
 	r, component := c.registry, c.Component
 	use, why := container.Use{NeverNull: style&Restricted != 0, Consistent: style&Consistent != 0}, ""
+	value, whyNot := component.flatForm()
 	switch {
-	case component.Value == nil:
+	case component.Value == nil && style&Unboxed == 0:
 		why = "its elements are not of a concrete value class"
+	case value == nil:
+		why = whyNot
 	case style&References != 0:
 		why = "it was asked for as an array of references"
 	case !r.Values.FlattenArrays:
@@ -203,7 +222,7 @@ func (c *Class) chooseElements(style ArrayStyle) {
 		use.Flags = container.NullRestricted
 	}
 	var elements *container.Container
-	if elements, c.flat = r.Values.Model.NewArray(component.Value, use, why); elements.IsFlat() || use.NeverNull {
+	if elements, c.flat = r.Values.Model.NewArray(value, use, why); elements.IsFlat() || use.NeverNull {
 		c.Elements = &Container{Container: elements, Class: component}
 	}
 	if !elements.IsFlat() {
@@ -212,10 +231,13 @@ func (c *Class) chooseElements(style ArrayStyle) {
 }
 
 // Canonical returns the class that the mirror of c stands for: c itself, unless it is an array
-// class with a style other than the default.
+// class with a style other than the default, a species, or an array class of one.
 func (c *Class) Canonical() *Class {
 	if c.IsArray() {
-		return c.Component.arrayClass.Load()
+		return c.Component.Canonical().arrayClass.Load()
+	}
+	if c.IsSpecies() {
+		return c.Generic.Of
 	}
 	return c
 }

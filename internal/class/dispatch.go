@@ -34,7 +34,7 @@ func (c *Class) inherits(super *Class) bool {
 	case super.IsInterface():
 		return c == super || slices.Contains(c.allInterfaces(nil), super)
 	}
-	for c != nil && c != super {
+	for c != nil && c != super && c.parent != super {
 		c = c.Super
 	}
 	return c != nil

@@ -25,7 +25,10 @@ type Field struct {
 	// Box is set on the value field of a box class, whose holder may be an immediate.
 	Box      ref.Box
 	Injected bool
-	use      staticUse // of a strict static field; guarded by the registry's lock
+	// Varies says that each class has its own place for the field, at TableIndex in its Containers; see In.
+	Varies     bool
+	TableIndex uint16
+	use        staticUse // of a strict static field; guarded by the registry's lock
 }
 
 // IsStatic reports whether f belongs to its class rather than to an instance.
@@ -119,6 +122,7 @@ func (c *Class) declareFields() {
 			f.Box = c.Box
 		}
 	}
+	c.findParameterUses()
 	c.layOut()
 }
 

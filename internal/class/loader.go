@@ -195,6 +195,9 @@ func (c *Class) ArrayClass() (*Class, error) {
 	if err := a.buildArray(0); err != nil {
 		return nil, err
 	}
+	if c.IsSpecies() {
+		a.Record.Mirror = a.parent.Record.Mirror
+	}
 	c.arrayClass.Store(a)
 	c.Record.Array = a.Index
 	return a, nil
@@ -202,7 +205,7 @@ func (c *Class) ArrayClass() (*Class, error) {
 
 // announce reports the layout of an array class of values, if it has been built.
 func (c *Class) announce() {
-	if report := c.registry.Values.OnLayout; report != nil && c.Record != nil && c.Component.Value != nil {
+	if report := c.registry.Values.OnLayout; report != nil && c.Record != nil && (c.Component.Value != nil || c.flat != nil) {
 		report(c)
 	}
 }

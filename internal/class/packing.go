@@ -23,7 +23,7 @@ type Packing struct {
 // choosePacking gives a value class immediates, if they can hold it and a top byte is left.
 func (c *Class) choosePacking() {
 	r, leaves := c.registry, c.Value.Leaves
-	if !r.Values.Immediates || c.Box != ref.NoBox || c.Loader.Group != 0 || c.Hidden || len(c.Containers) > 0 || len(c.Super.leaves) > 0 ||
+	if !r.Values.Immediates || c.Box != ref.NoBox || c.Loader.Group != 0 || c.Hidden || c.Generic != nil || len(c.Containers) > 0 || len(c.Super.leaves) > 0 ||
 		slices.ContainsFunc(leaves, func(l container.Leaf) bool { return l.Ref }) {
 		return
 	}

@@ -33,7 +33,7 @@ type Record struct {
 	State            atomic.Uint32
 	// FieldsEnd is the first multiple of four after the fields of an instance.
 	FieldsEnd mem.Offset
-	// Reader and Writer are those of the Elements of a flat array.
+	// Reader and Writer are those of the Elements of a flat array, or the code of the layout table of an instance.
 	Reader, Writer int32
 }
 
@@ -231,6 +231,9 @@ func (c *Class) allowCells() {
 
 // MayBeHeaderless reports whether an instance of c, or of any subclass that is or will be, can be a cell.
 func (c *Class) MayBeHeaderless() bool {
+	if c.Generic != nil && !c.IsSpecies() { // a species may be the smaller
+		return !c.keepsHeaders
+	}
 	if c.Flags.Has(classfile.Final) {
 		return c.Record.CellSize != 0
 	}

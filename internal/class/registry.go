@@ -205,8 +205,13 @@ func (r *Registry) Unload(dead []heap.Group, forget func([]*Class)) {
 	maps.DeleteFunc(r.loaders, func(_ ID, l *Loader) bool { return isDead[l.Group] })
 	r.dropModules(isDead)
 	r.dropConstraints(isDead)
+	for _, survivors := range r.byGroup {
+		for _, c := range survivors {
+			c.forgetSightings(isDead)
+		}
+	}
 	for _, c := range classes {
-		if c.File != nil {
+		if c.File != nil && !c.IsSpecies() {
 			r.unloaded++
 		}
 		c.free()

@@ -28,7 +28,7 @@ func (c *Class) Spans() []Span {
 	}
 	for k := c; k != nil; k = k.Super {
 		for i := range k.Fields {
-			switch f := &k.Fields[i]; {
+			switch f := k.Fields[i].In(c); {
 			case f.IsStatic():
 			case f.IsFlat():
 				for _, cell := range f.Container.Cells() {
@@ -56,6 +56,7 @@ func (c *Class) Spans() []Span {
 func (c *Class) Encoding(f *Field) string {
 	held := c.Elements
 	if f != nil {
+		f = f.In(c)
 		held = f.Container
 	}
 	if held != nil && held.IsFlat() {
@@ -86,6 +87,8 @@ func (c *Class) whyNotFlat(f *Field) string {
 		return "it is static; an instance field or an array can be flat"
 	case name == c.Name && c.IsValue || t == nil && c.registry.mayBeValue(name):
 		return Dotted(name) + " was still being loaded, as in a recursive value, or failed to load; a field that closes a cycle stays a reference"
+	case t != nil && t.HasSpecies():
+		return t.String() + " has species, whose layouts differ; give the field a type parameter with @Any"
 	case t == nil || t.Value != nil:
 		return Dotted(name) + " was not known to be a value class then; name it in -XX:ValueClasses, or mark the field @NullRestricted"
 	case !t.Flags.Has(classfile.Final):
@@ -100,7 +103,11 @@ func (c *Class) whyNotFlat(f *Field) string {
 func (c *Class) DescribeLayout() string {
 	var text strings.Builder
 	if c.IsArray() {
-		fmt.Fprintf(&text, "Layout of %s: %s", classfile.JavaName(c.Name), c.Encoding(nil))
+		name := classfile.JavaName(c.Name)
+		if c.Component.IsSpecies() {
+			name = c.Component.Instantiation() + "[]"
+		}
+		fmt.Fprintf(&text, "Layout of %s: %s", name, c.Encoding(nil))
 		if c.flat != nil {
 			fmt.Fprintf(&text, "; %g bytes an element", float64(c.flat.BlockSize)/float64(int(1)<<c.flat.Last.Shift))
 		}
@@ -110,14 +117,22 @@ func (c *Class) DescribeLayout() string {
 	if c.IsValue {
 		sort = strings.Replace(sort, "class", "value class", 1)
 	}
-	fmt.Fprintf(&text, "Layout of %s %s: %d bytes\n", sort, c, c.Record.Size)
+	fmt.Fprintf(&text, "Layout of %s %s: %d bytes\n", sort, c.Instantiation(), c.Record.Size)
 	for _, span := range c.Spans() {
 		fmt.Fprintf(&text, "  @%-4d %2d  %s\n", span.Offset, span.Size, span.Name)
 	}
 	for i := range c.Fields {
 		if f := &c.Fields[i]; f.Descriptor[0] == 'L' && !f.Injected && (!f.IsStatic() || c.ValueTypeOf(f) != nil) {
-			fmt.Fprintf(&text, "  %s %s: %s\n", classfile.JavaName(f.Descriptor), f.Name, c.Encoding(f))
+			fmt.Fprintf(&text, "  %s %s: %s\n", f.In(c).typeName(), f.Name, c.Encoding(f))
 		}
 	}
 	return text.String()
+}
+
+// typeName returns the type of a field, which is the type argument if a species has placed it.
+func (f *Field) typeName() string {
+	if f.Container != nil && f.Container.Argument != nil {
+		return f.Container.Argument.Instantiation()
+	}
+	return classfile.JavaName(f.Descriptor)
 }

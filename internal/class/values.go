@@ -32,6 +32,8 @@ type ValueConfig struct {
 	IsAnnotated func(holder *classfile.File, source, name string) bool
 	// Compile, if set, gives a flat container its Reader and Writer.
 	Compile func(owner *Class, c *Container)
+	// CompileTable, set with Compile, gives the record of a class a Reader and a Writer for the fields that vary.
+	CompileTable func(c *Class, fields []*Field)
 	// Warn hears of each class that a wildcard matches in vain.
 	Warn func(string)
 	// OnLayout, if set, hears of each class with fields, and of each array class of values.

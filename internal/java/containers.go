@@ -134,6 +134,9 @@ func (e *Env) Read(v Variable) Handle {
 
 // Admit throws if a container refuses a reference.
 func (e *Env) Admit(c *class.Container, value Handle) {
+	if c.Argument != nil {
+		e.admitArgument(c, value)
+	}
 	switch {
 	case value.IsNull() && c.Has(container.NullRestricted):
 		e.Throw(NullPointerException, "Cannot store null in a null-restricted field or array")
@@ -185,7 +188,7 @@ func (e *Env) CompareAndExchange(v Variable, expected, value Handle) (witness Ha
 			} else {
 				found = a.object
 			}
-			if swapped = outcome != container.Retry && e.Same(found, expected.Ref()); swapped {
+			if swapped = outcome != container.Retry && e.sameIn(v.Container, found, expected.Ref()); swapped {
 				outcome = a.attempt(a.programFor(value.Ref()), false)
 			}
 			if outcome == container.Retry {
@@ -194,7 +197,7 @@ func (e *Env) CompareAndExchange(v Variable, expected, value Handle) (witness Ha
 		}
 	})
 	e.Heap.DirtyRange(e.Address(buffer), int(v.Class.InstanceEnd()))
-	return e.NewHandle(found), swapped
+	return e.witness(v.Container, found, expected, swapped), swapped
 }
 
 var spareColumns = sync.Pool{New: func() any { return new(container.Columns) }}

@@ -43,7 +43,7 @@ func (e *Env) Store(at mem.Addr, kind classfile.Kind, v Value) {
 
 // GetField reads a field. For a static one, object is ignored.
 func (e *Env) GetField(object Handle, f *class.Field) Value {
-	switch {
+	switch f = e.placed(object, f); {
 	case f.IsStatic():
 		e.Check(f.NoteRead())
 		return e.Load(f.Static, f.Kind)
@@ -58,7 +58,7 @@ func (e *Env) GetField(object Handle, f *class.Field) Value {
 
 // SetField writes a field, with no check of type. For a static one, object is ignored.
 func (e *Env) SetField(object Handle, f *class.Field, v Value) {
-	if f.Container != nil && !f.IsStatic() {
+	if f = e.placed(object, f); f.Container != nil && !f.IsStatic() {
 		e.NotNull(object)
 	}
 	if f.Container != nil {
@@ -171,6 +171,9 @@ func UnsafeOffset(f *class.Field) int64 {
 	}
 	if f.IsStatic() {
 		return int64(f.Static) | StaticOffsetBit
+	}
+	if f.Varies {
+		return int64(f.TableIndex) | ContainerOffsetBit
 	}
 	if i := slices.Index(f.Class.Containers, f); i >= 0 {
 		return int64(i) | ContainerOffsetBit

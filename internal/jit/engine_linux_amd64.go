@@ -77,7 +77,7 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	}
 	x.enter, x.compiler = a.Address(a.Stubs.Enter), baseline.New(vm, a, x.cache)
 	x.accessors.emitter = masm.Emitter{Heap: a.Heap, Immediates: a.Immediates, Stubs: a.Stubs, Features: a.Features}
-	vm.Classes.Values.Compile = x.compileContainer
+	vm.Classes.Values.Compile, vm.Classes.Values.CompileTable = x.compileContainer, x.compileTable
 	vm.World.InterpreterPC, vm.World.Code = a.Address(a.Stubs.ReturnToGo), x
 	vm.Classes.InterpreterEntry, vm.Classes.Countdown = a.Address(a.Stubs.Interpret), warmCount
 	if vm.Options.Execution == options.CompileFirst {

@@ -66,7 +66,7 @@ func (s suspended) perform(snapshots *sync.Pool) bool {
 		lengths := s.dimensions(usual[:0], snapshots)
 		return s.attempt(func() { *operand = uint64(s.NewMultiArray(low(), lengths).Ref()) })
 	case optimized.ReadElement:
-		return s.attempt(func() { *operand = s.GetElement(s.NewHandle(object), int(*s.register(amd64.RDX))).Bits() })
+		return s.attempt(func() { *operand = s.GetContained(s.NewHandle(object), int(*s.register(amd64.RDX))).Bits() })
 	case optimized.Lock:
 		return s.lock(s.NewHandle(object))
 	case optimized.Unlock:

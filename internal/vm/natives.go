@@ -11,6 +11,7 @@ import (
 	"github.com/tare-vm/tare/internal/natives/nio"
 	"github.com/tare-vm/tare/internal/natives/process"
 	"github.com/tare-vm/tare/internal/natives/reflect"
+	"github.com/tare-vm/tare/internal/natives/species"
 	"github.com/tare-vm/tare/internal/natives/stackwalk"
 	"github.com/tare-vm/tare/internal/natives/strictmath"
 	"github.com/tare-vm/tare/internal/natives/system"
@@ -31,6 +32,7 @@ func registerNatives(r *java.Runtime) {
 	management.Register(r)
 	net.Register(r)
 	reflect.Register(r)
+	species.Register(r)
 	stackwalk.Register(r)
 	system.Register(r)
 	unsafe.Register(r)

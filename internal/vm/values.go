@@ -51,7 +51,7 @@ func (v *VM) valueConfig() class.ValueConfig {
 	}
 	if o.PrintFieldLayout {
 		config.OnLayout = func(c *class.Class) {
-			if !c.Loader.Privileged || c.IsValue || c.IsArray() || len(c.Containers) > 0 {
+			if !c.Loader.Privileged || c.IsValue || c.IsArray() || c.IsSpecies() || len(c.Containers) > 0 {
 				fmt.Print(c.DescribeLayout())
 			}
 		}

@@ -17,7 +17,7 @@ func (c *Compiler) invoke(op bytecode.Op) {
 	}
 	site := compiled.LinkCall(c.method.Class, op, c.index())
 	m := site.Method
-	switch {
+	switch c.noteReceiver(op, site); {
 	case m == nil:
 		c.leave(compiled.Unlinked)
 	case site.Faulty:

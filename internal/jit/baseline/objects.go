@@ -122,6 +122,10 @@ func (c *Compiler) accessField(op bytecode.Op) {
 		c.leave(compiled.Unlinked)
 	case f.IsStatic() != static || put && !c.method.MayAssign(f) || f.IsFlat() && f.Container.Reader == 0:
 		c.leave(compiled.Rare)
+	case f.Varies && put:
+		c.putVarying(f)
+	case f.Varies:
+		c.getVarying(f)
 	case f.IsFlat() && put:
 		c.putFlat(f)
 	case f.IsFlat():

@@ -45,7 +45,7 @@ func (k *known) admitsImmediates(t *class.Class) bool { return k.immediateTypes[
 
 // isExact reports whether t has no subtypes. An array of references has them in its other styles.
 func isExact(t *class.Class) bool {
-	return t.Flags.Has(classfile.Final) && (!t.IsArray() || t.Component.IsPrimitive())
+	return t.Flags.Has(classfile.Final) && !t.HasSpecies() && (!t.IsArray() || t.Component.IsPrimitive())
 }
 
 // testClass asks whether the class in RDX is a subtype of t, and returns the condition for yes.

@@ -13,6 +13,7 @@ import (
 	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
+	"github.com/tare-vm/tare/internal/ref"
 )
 
 func (b *Builder) length(array ssa.Value) ssa.Value {
@@ -63,7 +64,7 @@ func (b *Builder) loadElement(kind classfile.Kind) {
 	index := b.pop()
 	array := b.pop()
 	c, exact := b.arrayClass(array)
-	if kind == classfile.Reference && !exact && (c == nil || ssa.AdmitsValues(c.Component)) && b.hasValues() {
+	if kind == classfile.Reference && !exact && (c == nil || ssa.AdmitsValues(c.Component) || c.Component.Box != ref.NoBox) && b.hasValues() {
 		b.loadUnknownElement(array, index, c)
 		return
 	}

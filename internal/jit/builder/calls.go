@@ -36,6 +36,9 @@ func (b *Builder) invoke(op bytecode.Op) {
 		return
 	}
 	args := b.arguments(int(m.ArgSlots))
+	if op == bytecode.Invokevirtual && site.Owner.HasSpecies() {
+		b.expectSpecies(args[0])
+	}
 	switch {
 	case !site.Bound:
 		b.dispatch(m, site.Owner, args, true)

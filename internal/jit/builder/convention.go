@@ -33,7 +33,7 @@ func (r *registers) next(t ssa.Type) int64 {
 
 // claim takes the registers for a value of class c, if it is one that would need a buffer and they are there.
 func (b *Builder) claim(r *registers, c *class.Class) *class.Class {
-	if c == nil || c.Value == nil || c.Packing != nil {
+	if c == nil || !c.IsExactValue() || c.Packing != nil {
 		return nil
 	}
 	_, shape := b.Scalar(c)

@@ -39,10 +39,12 @@ func (b *Builder) accessField(op bytecode.Op) {
 	}
 	switch {
 	case b.isDead():
+	case f.Varies:
+		b.accessVarying(object, f, value)
 	case put:
 		b.putField(object, f, value)
 	default:
-		b.push(b.getField(object, f))
+		b.push(b.expectTightArray(object, f, b.getField(object, f)))
 	}
 }
 

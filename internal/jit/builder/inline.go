@@ -55,7 +55,9 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
 	case size > smallSize && frequency < b.hot:
 		return false
 	default:
-		fresh := slices.ContainsFunc(args, func(v ssa.Value) bool { return b.At(v).Op == ssa.New || b.At(v).Op == ssa.Make && !b.ShapeOf(v).Box })
+		fresh := slices.ContainsFunc(args, func(v ssa.Value) bool {
+			return b.At(v).Op == ssa.New || b.At(v).Op == ssa.Make && !b.ShapeOf(v).Box || b.isOfSpecies(v)
+		})
 		if h := b.planOf(m).History; h.Size > largeCode && !fresh || h.Profile == nil && len(b.planOf(m).blocks) > 1 && size > smallSize {
 			return false
 		}

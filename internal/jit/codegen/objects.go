@@ -48,7 +48,7 @@ func (c *Generator) object(in instruction) {
 		c.bitsTo(RDX, in, 1)
 		c.bitsTo(RCX, in, 2)
 		c.restorePinned()
-		c.CallElementAccessor(in.reg(0), masm.RecordWriter, c.exit(in))
+		c.callAccessor(in, masm.RecordWriter, c.exit(in))
 	default:
 		panic(ssa.Bailout("no code for " + in.Op.String()))
 	}
@@ -305,11 +305,20 @@ func (c *Generator) monitor(in instruction) {
 	c.Bind(done)
 }
 
+// callAccessor calls the code that the class of an array, or of an instance with a layout table, has at a place.
+func (c *Generator) callAccessor(in instruction, place int32, slow Label) {
+	if in.Aux == ssa.InTable {
+		c.CallTableAccessor(in.reg(0), place, slow)
+	} else {
+		c.CallElementAccessor(in.reg(0), place, slow)
+	}
+}
+
 func (c *Generator) readElement(in instruction) {
 	done := c.NewLabel()
 	c.bitsTo(RDX, in, 1)
 	c.restorePinned()
-	c.CallElementAccessor(in.reg(0), masm.RecordReader, c.Cold(func() {
+	c.callAccessor(in, masm.RecordReader, c.Cold(func() {
 		c.bitsTo(RDX, in, 1)
 		c.Mov(S64, scratch, R(in.reg(0)))
 		c.suspend(in, optimized.ReadElement)

@@ -50,7 +50,7 @@ func (g *Graph) HoldsImmediates(id ClassID) bool {
 
 // IsFinal reports whether t has no subtypes. An array of references has them in its other styles.
 func IsFinal(t *class.Class) bool {
-	return t.Flags.Has(classfile.Final) && (!t.IsArray() || t.Component.IsPrimitive())
+	return t.Flags.Has(classfile.Final) && !t.HasSpecies() && (!t.IsArray() || t.Component.IsPrimitive())
 }
 
 // Typed returns n as giving a reference of type t, which may be nil.
@@ -130,9 +130,9 @@ func (g *Graph) Scalar(c *class.Class) (Node, *Shape) {
 
 // leafKind returns what a value holds at an offset. A boolean counts as a byte, since it may carry null too.
 func leafKind(c *class.Class, offset mem.Offset) classfile.Kind {
-	for ; c != nil; c = c.Super {
-		for i := range c.Fields {
-			switch f := &c.Fields[i]; {
+	for k := c; k != nil; k = k.Super {
+		for i := range k.Fields {
+			switch f := k.Fields[i].In(c); {
 			case f.IsFlat():
 				for j, place := range f.Container.Places {
 					if place.Offset == offset {

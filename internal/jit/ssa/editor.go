@@ -269,11 +269,11 @@ func (g *Graph) Meet(a, b Facts) Facts {
 	if a.Class != b.Class {
 		both.Class, both.Flags = 0, both.Flags&^Exact
 		if x, y := g.ClassAt(a.Class), g.ClassAt(b.Class); x != nil && y != nil {
-			for x != nil && !y.IsSubtypeOf(x) {
+			for x = x.Canonical(); x != nil && !y.IsSubtypeOf(x); {
 				x = x.Super
 			}
 			if x != nil && x.Super != nil {
-				both.Class = g.ClassID(x.Canonical())
+				both.Class = g.ClassID(x)
 			}
 		}
 	}

@@ -129,6 +129,9 @@ const (
 	MakeFields
 )
 
+// InTable is the Aux of a ReadElement or a WriteElement of an instance. The index is then that of a field in its layout table.
+const InTable = 1
+
 // How many general and vector registers pass the parts of values.
 const PassingRegisters, PassingFloats = 8, 14
 

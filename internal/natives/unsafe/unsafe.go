@@ -69,7 +69,7 @@ func allocateInstance(e *java.Env, a java.Args) java.Value {
 	case c == e.Known.Class:
 		e.Throw("java/lang/IllegalAccessException", c.String())
 	}
-	return e.Instantiate(e.Reflected(a.Object(1))).Value()
+	return e.ZeroPrimitives(e.Instantiate(e.Reflected(a.Object(1)))).Value()
 }
 
 func fieldOffset(e *java.Env, a java.Args) java.Value {

@@ -11,7 +11,7 @@ import java.util.Objects;
  */
 public final class Values {
     /** Tare's boot loader has this class built in. */
-    private static final boolean ON_TARE =
+    static final boolean ON_TARE =
             Values.class.getClassLoader() == null && System.getProperty("java.vm.name", "").startsWith("Tare");
 
     private static final int RESTRICTED = 1, CONSISTENT = 2, REFERENCES = 4;
