@@ -23,6 +23,7 @@ func commands() []command {
 	return []command{
 		// see the memory
 		{"layout", "show every byte of an object, on Tare or on HotSpot", runLayout},
+		{"estimate", "work out from a heap dump what Tare would save", runEstimate},
 
 		// class files
 		{"asm", "assemble text into class files", runAsm},

@@ -1,0 +1,168 @@
+package estimate
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/hprof"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+const (
+	objectArrayName = "[Ljava/lang/Object;"
+	// The arrays at the root of the archive are global roots with a length in this range.
+	minArchiveRoots, maxArchiveRoots = 256, 1 << 16
+
+	// The IDs are captured in chunks. The default archives take about 20.
+	chunkBits, maxChunks = 16, 48
+	chunkTableSize       = 1 << 10
+	granule              = 8
+	granulesPerChunk     = 1 << chunkBits / granule
+	maxLinks             = maxChunks * granulesPerChunk
+)
+
+// archive finds the objects that are HotSpot's own: each class's lock and array of constants, and what its
+// class-data archive has brought and the program has not used. That is half a megabyte, mostly of strings,
+// which is a large part of a small heap.
+//
+// Only a trace tells which are used. The archived objects lie in a run or two, so it captures the IDs
+// around its roots as a graph, and takes every reference from outside as a root of the program.
+type archive struct {
+	// chunks is a hash table. A chunk that would collide is left out.
+	chunks [chunkTableSize]struct {
+		key   hprof.ID // its number plus one
+		first uint32   // granule
+	}
+	// held has the arrays that HotSpot itself holds, and is true of those that belong to a loaded class.
+	held  map[hprof.ID]bool
+	nodes []node
+	links []uint32 // the granules that the nodes refer to
+	marks []uint8  // by granule
+}
+
+type node struct {
+	class              *entry
+	granule, length    uint32
+	firstLink, endLink uint32
+}
+
+// The marks of a granule.
+const (
+	fromInside = 1 << iota
+	fromOutside
+	heldForClass
+	reached
+)
+
+// addRoot captures the chunks that an array refers to, unless they are too many for it to be the archive's.
+func (a *archive) addRoot(array hprof.ID, chunks map[hprof.ID]bool) {
+	if len(chunks) > maxChunks/2 {
+		return
+	}
+	a.held[array] = false
+	for _, number := range slices.Sorted(maps.Keys(chunks)) {
+		for _, number := range [...]hprof.ID{number, number + 1} { // an object's parts follow it
+			if chunk := &a.chunks[number%chunkTableSize]; chunk.key == 0 && len(a.marks) < maxChunks*granulesPerChunk {
+				chunk.key, chunk.first = number+1, uint32(len(a.marks))
+				a.marks = append(a.marks, make([]uint8, granulesPerChunk)...)
+			}
+		}
+	}
+}
+
+// addClasses finds the arrays that HotSpot keeps for each class. A dump that has none is not HotSpot's.
+func (a *archive) addClasses(classes []*hprof.Class) {
+	roots := len(a.held)
+	for _, c := range classes {
+		for _, f := range c.Statics {
+			if f.Target != 0 && (f.Name == "<resolved_references>" || f.Name == "<init_lock>") {
+				a.held[f.Target] = true
+			}
+		}
+	}
+	if len(a.held) == roots {
+		*a = archive{}
+	}
+}
+
+func (a *archive) contains(id hprof.ID) bool {
+	return a.chunks[id>>chunkBits%chunkTableSize].key == id>>chunkBits+1
+}
+
+func (a *archive) granuleOf(id hprof.ID) uint32 {
+	return a.chunks[id>>chunkBits%chunkTableSize].first + uint32(id%(1<<chunkBits)/granule)
+}
+
+func (a *archive) holds(id hprof.ID) bool {
+	_, held := a.held[id]
+	return held
+}
+
+// capture adds an object that the archive contains, and reports whether there was room.
+func (a *archive) capture(id hprof.ID, c *entry, length uint32) bool {
+	links := len(a.links) + len(c.references)*int(max(length, 1))
+	if len(a.nodes) == len(a.marks) || links > maxLinks {
+		return false
+	}
+	a.nodes = append(a.nodes, node{c, a.granuleOf(id), length, uint32(len(a.links)), uint32(len(a.links))})
+	return true
+}
+
+// link adds a reference to an object that the archive contains, from the last that was captured or else from outside.
+func (a *archive) link(target hprof.ID, fromCaptured bool) {
+	to := a.granuleOf(target)
+	if !fromCaptured {
+		a.marks[to] |= fromOutside
+		return
+	}
+	a.marks[to] |= fromInside
+	a.links = append(a.links, to)
+	a.nodes[len(a.nodes)-1].endLink++
+}
+
+func (a *archive) nodeAt(granule uint32) *node {
+	if i, found := slices.BinarySearchFunc(a.nodes, granule, func(n node, g uint32) int { return cmp.Compare(n.granule, g) }); found {
+		return &a.nodes[i]
+	}
+	return nil
+}
+
+// sweep takes what only HotSpot reaches out of the objects that are kept.
+func (a *archive) sweep() {
+	slices.SortFunc(a.nodes, func(m, n node) int { return cmp.Compare(m.granule, n.granule) })
+	for id, ofClass := range a.held {
+		if a.contains(id) && ofClass {
+			a.marks[a.granuleOf(id)] |= heldForClass
+		} else if a.contains(id) {
+			a.marks[a.granuleOf(id)] |= fromInside
+		}
+	}
+	var stack []uint32
+	for _, n := range a.nodes {
+		marks, isLock := a.marks[n.granule], n.class.element == classfile.Int && n.length == 0
+		// A dump leaves out the fields of Class objects, so what nothing refers to is in use.
+		if marks&fromOutside != 0 || marks == 0 && !isLock {
+			stack = append(stack, n.granule)
+		}
+		// The archive has every literal of a class, where Tare makes only those that are run.
+		for _, to := range a.links[n.firstLink:n.endLink] {
+			if target := a.nodeAt(to); marks&heldForClass != 0 && target != nil && target.class.name != "java/lang/String" {
+				stack = append(stack, to)
+			}
+		}
+	}
+	for len(stack) > 0 {
+		n := a.nodeAt(stack[len(stack)-1])
+		if stack = stack[:len(stack)-1]; n != nil && a.marks[n.granule]&reached == 0 {
+			a.marks[n.granule] |= reached
+			stack = append(stack, a.links[n.firstLink:n.endLink]...)
+		}
+	}
+	for _, n := range a.nodes {
+		if a.marks[n.granule]&reached == 0 && n.class.box == ref.NoBox { // boxes are priced by their values
+			n.class.kept.remove(n.length)
+		}
+	}
+}

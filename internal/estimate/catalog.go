@@ -1,0 +1,285 @@
+package estimate
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/hprof"
+	"github.com/tare-vm/tare/internal/offline"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+const objectName = "java/lang/Object"
+
+// entry is what is known of a class of the dump, or of an array class.
+type entry struct {
+	name    string
+	dumped  *hprof.Class   // nil for an array class
+	element classfile.Kind // of an array class
+	// all counts the instances in the dump, and kept those that are not HotSpot's own.
+	all, kept tally
+
+	number  int // in the index, or -1
+	box     ref.Box
+	fitting uint64 // instances that would be immediates
+
+	super       *entry
+	slots       []*slot // for each of its own fields, nil for a primitive; or for the elements
+	references  []reference
+	hasSubclass bool
+	inJDK       bool
+	// hasFile says that a class file has the same fields, as those of the superclasses do. If there is one that has not, problem says so.
+	hasFile bool
+	problem string
+	// twins counts the classes of other loaders that have its name.
+	twins int
+
+	// mayBeValue says that references to its instances are followed, which gives the rest.
+	mayBeValue  bool
+	heldBy      []*slot
+	hasIdentity bool      // an instance is locked or weakly held
+	replaceable [2]uint64 // instances that only heldBy refers to; those that would be immediates are second
+	shared      uint64
+}
+
+// slot is a reference field, or the elements of an array class.
+type slot struct {
+	owner *entry
+	name  string
+	users []*entry // the classes with instances that have it
+	// holds is the class of its type, if that may be a value class. For a guess, it is the class of the first object seen in it.
+	holds *entry
+	// copies counts the references to instances of holds, until a guess turns out wrong.
+	copies       uint64
+	guess, wrong bool
+	// ignored says that its type rules out every value.
+	ignored, weak bool
+}
+
+// reference is where a slot lies in the dump of an instance.
+type reference struct {
+	offset int
+	*slot
+}
+
+func (c *entry) isArray() bool { return c.dumped == nil }
+
+// isGenerated reports whether the class is hidden, or of another kind that never has a file.
+func (c *entry) isGenerated() bool {
+	return slices.ContainsFunc([]string{"+0x", "/0x", "$$Lambda", "$Proxy", "$Species_", "/Filler", "reflect/Generated"},
+		func(mark string) bool { return strings.Contains(c.name, mark) })
+}
+
+func (c *entry) String() string {
+	element := strings.TrimLeft(c.name, "[")
+	switch {
+	case !c.isArray():
+		return class.Dotted(c.name)
+	case len(element) == 1 && classfile.Kind(element[0]).Size() > 0, len(element) > 2 && element[0] == 'L' && strings.HasSuffix(element, ";"):
+		return classfile.JavaName(c.name)
+	}
+	return c.name
+}
+
+// catalog holds the classes of a dump.
+type catalog struct {
+	dump  *hprof.Dump
+	files *offline.World
+	// By the index of the dump's class, and by kind.
+	instances, arrays []*entry
+	primitiveArrays   [256]*entry
+	indexed           []*entry // by number
+
+	objects, described uint64
+	// populated lists the classes that have instances.
+	populated []*entry
+	// byName gives, of the classes with a name, the one with the most instances.
+	byName  map[string]*entry
+	mirrors *entry // java.lang.Class
+}
+
+func newCatalog(dump *hprof.Dump, files *offline.World) *catalog {
+	return &catalog{dump: dump, files: files, byName: map[string]*entry{}}
+}
+
+// place returns where the entry of a class belongs in a list, which it extends if need be.
+func place(list *[]*entry, c *hprof.Class) **entry {
+	for len(*list) <= c.Index {
+		*list = append(*list, nil)
+	}
+	return &(*list)[c.Index]
+}
+
+// entryOf returns the entry of a class, and makes those of its superclasses too.
+func (k *catalog) entryOf(dumped *hprof.Class) *entry {
+	at := place(&k.instances, dumped)
+	if *at == nil {
+		*at = &entry{dumped: dumped, number: -1}
+	}
+	c := *at
+	if c.name != "" {
+		return c
+	}
+	if c.name = dumped.Name; c.name == "" || c.name[0] == '[' {
+		c.name = fmt.Sprintf("unnamed/%#x", dumped.ID)
+	}
+	if c.inJDK = k.files.InJDK(c.name); dumped.Super != nil {
+		c.super = k.entryOf(dumped.Super)
+		c.super.hasSubclass = true
+	}
+	return c
+}
+
+// complete joins what the first pass has counted to the class files, and plans the second.
+func (k *catalog) complete() {
+	for _, dumped := range k.dump.Classes {
+		if dumped.Described && dumped.Name == "java/lang/Class" && k.mirrors == nil {
+			k.mirrors = k.entryOf(dumped)
+		}
+		if dumped.Described {
+			k.described++
+		}
+	}
+	for _, c := range slices.Concat(k.instances, k.arrays, k.primitiveArrays[:]) {
+		if c == nil {
+			continue
+		}
+		if k.objects += c.all.count; c == k.mirrors {
+			c.all.count += k.described
+		}
+		if c.kept = c.all.clone(); !c.isArray() {
+			k.entryOf(c.dumped)
+		}
+		k.populated = append(k.populated, c)
+	}
+	for _, dumped := range k.dump.Classes {
+		if dumped.Super != nil && *place(&k.instances, dumped.Super) != nil {
+			k.instances[dumped.Super.Index].hasSubclass = true
+		}
+	}
+	k.name()
+	for _, c := range k.populated {
+		k.declare(c)
+		k.findReferences(c)
+	}
+}
+
+func (k *catalog) name() {
+	for _, c := range k.instances {
+		if c == nil {
+			continue
+		}
+		if other := k.byName[c.name]; other == nil {
+			k.byName[c.name] = c
+		} else if other.twins++; c.all.count > other.all.count {
+			k.byName[c.name], c.twins = c, other.twins
+		}
+	}
+	for _, c := range k.indexed {
+		c.mayBeValue = k.byName[c.name] == c && !c.hasSubclass
+	}
+}
+
+// declare makes the slots of a class and of its superclasses.
+func (k *catalog) declare(c *entry) {
+	switch {
+	case c.slots != nil:
+		return
+	case c.element == classfile.Reference:
+		c.slots = []*slot{k.newSlot(c, "", c.name[1:])}
+		return
+	case c.isArray():
+		return
+	case c.super != nil:
+		k.declare(c.super)
+	}
+	descriptors := k.match(c)
+	c.slots = make([]*slot, len(c.dumped.Fields))
+	for i, f := range c.dumped.Fields {
+		if f.Kind == classfile.Reference {
+			c.slots[i] = k.newSlot(c, f.Name, descriptors[f.Name])
+		}
+	}
+}
+
+func (k *catalog) newSlot(owner *entry, name, descriptor string) *slot {
+	s := &slot{owner: owner, name: name, guess: descriptor == "", weak: name == "referent" && owner.name == "java/lang/ref/Reference"}
+	if s.guess {
+		return s
+	}
+	switch t := k.byName[strings.TrimSuffix(descriptor[1:], ";")]; {
+	case descriptor[0] == '[':
+		s.ignored = descriptor != "[I" // an array that is referred to is no filler
+	case t != nil && t.mayBeValue:
+		s.holds = t
+	case t != nil: // a value's superclasses have no instances, but for Object
+		s.ignored = t.all.count > 0 && t.name != objectName && t != k.mirrors
+	}
+	return s
+}
+
+// classFile returns the checked class file with a name, or nil.
+func (k *catalog) classFile(name string) (*classfile.File, error) {
+	data, err := k.files.ClassFile(name)
+	if data == nil {
+		return nil, err
+	}
+	file, err := classfile.Parse(data)
+	if err == nil && !k.files.InJDK(name) {
+		err = file.Check()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return file, nil
+}
+
+// match looks for the class file that c was loaded from, and returns the descriptors of its fields by name.
+func (k *catalog) match(c *entry) map[string]string {
+	file, err := k.classFile(c.name)
+	if err != nil {
+		c.problem = err.Error()
+	}
+	if file == nil {
+		return nil
+	}
+	descriptors, unmatched := map[string]string{}, map[hprof.Field]int{}
+	for _, f := range file.Fields {
+		if name, descriptor := file.UTF8(f.Name), file.UTF8(f.Descriptor); !f.Flags.Has(classfile.Static) {
+			descriptors[name] = descriptor
+			unmatched[hprof.Field{Name: name, Kind: classfile.KindOf(descriptor)}]++
+		}
+	}
+	same := c.super == nil && file.Super == 0 || c.super != nil && c.super.name == file.ClassName(file.Super)
+	for _, f := range c.dumped.Fields {
+		unmatched[f]--
+	}
+	for _, count := range unmatched {
+		same = same && (count == 0 || count < 0 && c.inJDK) // a VM may show the fields that it injects
+	}
+	if !same {
+		c.problem = "its class file has other fields, or another superclass"
+		return nil
+	}
+	if c.hasFile = c.super == nil || c.super.hasFile; !c.hasFile {
+		c.problem = "its superclass " + c.super.String() + " has none"
+	}
+	return descriptors
+}
+
+func (k *catalog) findReferences(c *entry) {
+	offset := 0
+	for holder := c; holder != nil; holder = holder.super {
+		for i, s := range holder.slots {
+			if s != nil {
+				c.references, s.users = append(c.references, reference{offset, s}), append(s.users, c)
+			}
+			if !c.isArray() {
+				offset += k.dump.SizeOf(holder.dumped.Fields[i].Kind)
+			}
+		}
+	}
+}

@@ -1,0 +1,166 @@
+package estimate
+
+import (
+	"encoding/binary"
+	"slices"
+	"strings"
+
+	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/container"
+	"github.com/tare-vm/tare/internal/hprof"
+	"github.com/tare-vm/tare/internal/ref"
+)
+
+// census is the first pass over a dump.
+type census struct {
+	*catalog
+	index       *index
+	archive     *archive
+	globalRoots map[hprof.ID]bool
+	// An array that may be a root of HotSpot's archive, with the elements still to come and the chunks that the others lie in.
+	root         hprof.ID
+	elementsLeft int
+	chunks       map[hprof.ID]bool
+	// fillers holds the arrays that are only unused space, if nothing refers to them. HotSpot's collectors leave such arrays of ints.
+	fillers []filler
+}
+
+type filler struct {
+	id     hprof.ID
+	length uint32
+}
+
+// minFiller is the length below which a filler is not worth looking for.
+const minFiller = 128
+
+func newCensus(k *catalog) *census {
+	return &census{catalog: k, index: newIndex(), archive: &archive{held: map[hprof.ID]bool{}}, globalRoots: map[hprof.ID]bool{}}
+}
+
+// finish indexes the Class objects too, since Tare makes only those that a program asks for.
+func (k *census) finish() {
+	k.complete()
+	k.archive.addClasses(k.dump.Classes)
+	if k.mirrors != nil && k.enrol(k.mirrors) {
+		for _, c := range k.dump.Classes {
+			if c.Described {
+				k.index.add(c.ID, k.mirrors.number, 0)
+			}
+		}
+	}
+	k.index.finish()
+}
+
+// enrol gives a class a number in the index, unless none is left.
+func (k *census) enrol(c *entry) bool {
+	if c.number < 0 && len(k.indexed) < maxIndexed {
+		c.number, k.indexed = len(k.indexed), append(k.indexed, c)
+	}
+	return c.number >= 0
+}
+
+func (k *census) Root(kind hprof.RootKind, object hprof.ID) {
+	if kind == hprof.GlobalRoot && len(k.globalRoots) < maxArchiveRoots {
+		k.globalRoots[object] = true
+	}
+}
+
+func (k *census) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
+	if dumped.Index >= len(k.instances) || k.instances[dumped.Index] == nil {
+		k.meet(dumped, len(body))
+	}
+	c := k.instances[dumped.Index]
+	if c.all.count++; c.number < 0 {
+		return
+	}
+	var marks record
+	if k.fits(c, body) {
+		marks = fits
+		c.fitting++
+	}
+	k.index.add(object, c.number, marks)
+}
+
+// meet makes the entry for the first instance of a class, and decides whether to index them.
+func (k *census) meet(dumped *hprof.Class, size int) {
+	c := &entry{dumped: dumped, number: -1}
+	*place(&k.instances, dumped) = c
+	for box, known := range k.files.Classes.Boxes {
+		if known != nil && known.Name == dumped.Name && size == class.BoxKind(ref.Box(box)).Size() {
+			c.box = ref.Box(box)
+		}
+	}
+	const reserved = 64 // for the classes of the library
+	if c.box != ref.NoBox || len(k.indexed) < maxIndexed-reserved && k.couldBeValue(dumped.Name, size) {
+		k.enrol(c)
+	}
+}
+
+// couldBeValue is a cheap test that errs towards yes. The VM's checks come later, for the classes that would gain.
+func (k *census) couldBeValue(name string, size int) bool {
+	switch {
+	case size > 2*container.MaxPayload: // a reference may be twice as large in a dump
+		return false
+	case k.files.InJDK(name):
+		return class.IsPreviewValue(name) || k.files.Classes.Values.Asks(name)
+	}
+	file, _ := k.classFile(name) // match reports a damaged one
+	return file == nil || file.Flags.Has(classfile.Final) &&
+		!slices.ContainsFunc(file.Fields, func(f classfile.Member) bool { return !f.Flags.Has(classfile.Static | classfile.Final) })
+}
+
+// fits reports whether an instance would be an immediate, if its class has those and they depend on the value.
+func (k *census) fits(c *entry, body []byte) (fits bool) {
+	var value int64
+	switch len(body) {
+	case 4:
+		value = int64(int32(binary.BigEndian.Uint32(body)))
+	case 8:
+		value = int64(binary.BigEndian.Uint64(body))
+	}
+	if h := k.files.Classes.Heap; c.box != ref.NoBox {
+		_, fits = h.Immediate(c.box, uint64(value))
+	} else if h.PacksValues {
+		_, fits = h.Pack(0, value)
+	}
+	return fits
+}
+
+func (k *census) ObjectArray(object hprof.ID, dumped *hprof.Class, length uint32) bool {
+	at := place(&k.arrays, dumped)
+	if *at == nil {
+		*at = &entry{name: dumped.Name, element: classfile.Reference, number: -1}
+		if len(dumped.Name) < 3 || !strings.HasPrefix(dumped.Name, "[") { // old writers give the class of the elements
+			(*at).name = "[L" + dumped.Name + ";"
+		}
+	}
+	(*at).all.addArray(length)
+	if length < minArchiveRoots || length > maxArchiveRoots || (*at).name != objectArrayName || !k.globalRoots[object] {
+		return false
+	}
+	k.root, k.elementsLeft, k.chunks = object, int(length), map[hprof.ID]bool{object >> chunkBits: true}
+	return true
+}
+
+func (k *census) Elements(ids []byte) {
+	for ; len(ids) > 0; ids, k.elementsLeft = ids[k.dump.IDSize:], k.elementsLeft-1 {
+		if id := k.dump.IDAt(ids); id != 0 {
+			k.chunks[id>>chunkBits] = true
+		}
+	}
+	if k.elementsLeft == 0 {
+		k.archive.addRoot(k.root, k.chunks)
+	}
+}
+
+func (k *census) PrimitiveArray(object hprof.ID, kind classfile.Kind, length uint32) {
+	if k.primitiveArrays[kind] == nil {
+		k.primitiveArrays[kind] = &entry{name: "[" + string(rune(kind)), element: kind, number: -1}
+	}
+	c := k.primitiveArrays[kind]
+	if c.all.addArray(length); kind == classfile.Int && length >= minFiller && k.enrol(c) {
+		k.index.add(object, c.number, 0)
+		k.fillers = append(k.fillers, filler{object, length})
+	}
+}
