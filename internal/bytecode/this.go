@@ -121,6 +121,6 @@ func isSound(pool *classfile.Pool, code []byte, pc int) bool {
 		tag := pool.Tag(classfile.Index(U16(code, pc+1)))
 		return tag == classfile.TagMethodref || tag == classfile.TagInterfaceMethodref || tag == classfile.TagInvokeDynamic
 	default:
-		return op != Jsr && op != JsrW && op != Ret
+		return op != Jsr && op != JsrW && op != Ret && op <= U2box
 	}
 }

@@ -72,6 +72,7 @@ type Class struct {
 	verified     bool // linking runs the verifier
 
 	registry   *Registry
+	carriers   *carrierSource
 	layout     container.Holder
 	flat       *layout.Flat
 	leaves     []container.Leaf

@@ -29,18 +29,14 @@ func (r *Registry) constrain(descriptor string, a, b *Loader, member fmt.Stringe
 	if a == b {
 		return nil
 	}
-	for rest := descriptor; ; {
-		var name string
-		var found bool
-		if _, rest, found = strings.Cut(rest, "L"); !found {
-			return nil
-		}
+	for start, end := range classfile.EachNamedType(descriptor) {
 		// Only the JDK's loaders define java.*, and they never differ.
-		if name, rest, _ = strings.Cut(rest, ";"); !strings.HasPrefix(name, "java/") && !r.unite(name, a, b) {
+		if name := descriptor[start+1 : end]; !strings.HasPrefix(name, "java/") && !r.unite(name, a, b) {
 			return Errorf(LinkageError, "loader constraint violation: when linking %s, the class loaders %s and %s have different Class objects for the type %s",
 				member, a.Name, b.Name, Dotted(name))
 		}
 	}
+	return nil
 }
 
 func (r *Registry) unite(name string, a, b *Loader) bool {

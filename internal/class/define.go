@@ -53,6 +53,9 @@ func (l *Loader) Define(h Host, d Definition) (*Class, error) {
 	if d.Hidden && d.Name != "" {
 		c.Name = d.Name
 	}
+	if err := c.lowerCarriers(); err != nil {
+		return nil, err
+	}
 	if !l.Privileged && strings.HasPrefix(c.Name, "java/") {
 		return nil, Errorf("java/lang/SecurityException", "Prohibited package name: %s", Dotted(packageName(c.Name)))
 	}
@@ -98,7 +101,10 @@ func (r *Registry) parse(d Definition, checked bool) (*classfile.File, error) {
 	if err == nil && file.Major >= 53 && file.Flags.Has(classfile.Module) {
 		return nil, Errorf(NoClassDefFoundError, "%s is not a class because access_flag ACC_MODULE is set", name)
 	}
-	if err == nil && (checked || !d.Trusted) {
+	if err == nil && (checked || !d.Trusted || file.HasCarriers()) {
+		if err := checkCarrierVersion(name, file); err != nil {
+			return nil, err
+		}
 		err = file.Check()
 	}
 	switch {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/lower"
 	"github.com/tare-vm/tare/internal/verify"
 )
 
@@ -32,6 +33,7 @@ func (c *Class) Link(h Host) error {
 	if err := c.inlineSubroutines(); err != nil {
 		return err
 	}
+	c.attachOrigins()
 	if err := c.constrainOverrides(); err != nil {
 		return err
 	}
@@ -47,7 +49,7 @@ func (c *Class) verify(h Host) error {
 	if c.registry.Preview {
 		check = verify.PreviewClass
 	}
-	err := check(c.File, hierarchy{h, c})
+	err := check(c.sourceFile(), hierarchy{h, c})
 	if bad, ok := errors.AsType[*verify.Error](err); ok {
 		return &Error{Class: VerifyError, Message: bad.Reason}
 	}
@@ -109,7 +111,7 @@ func (i classInfo) SuperInfo() verify.ClassInfo {
 }
 
 func (i classInfo) ProtectedElsewhere(name, descriptor string, method bool) bool {
-	if method {
+	if descriptor = lower.Descriptor(descriptor); method {
 		m := i.FindMethod(name, descriptor)
 		return m != nil && m.Flags.Has(classfile.Protected) && m.Class.Package != i.subject.Package
 	}

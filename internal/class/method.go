@@ -115,7 +115,7 @@ func (m *Method) Has(wanted Hints) bool {
 
 func (m *Method) readHints() Hints {
 	hints := hintsKnown
-	if m.Class.Hidden {
+	if m.Class.Hidden || m.servesCarriers() {
 		hints |= HintHidden
 	}
 	if !m.Class.Loader.Privileged {

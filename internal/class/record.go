@@ -28,6 +28,8 @@ type Record struct {
 	// interfaces, then the subtype's Cache has the answer.
 	Depth  uint8
 	Traits Traits
+	// Unboxed is UnboxedKind less one, so it is 0 for a class that has no values.
+	Unboxed classfile.CarrierKind
 	// Array is the class of arrays of this class, or 0 until that is made.
 	Component, Array heap.ClassIndex
 	State            atomic.Uint32
@@ -54,8 +56,11 @@ const (
 	WordElements
 )
 
+const valueBasedAnnotation = "Ljdk/internal/ValueBased;"
+
 func (c *Class) setTraits() {
-	if c.registry.WatchValueBased && c.Loader.Privileged && c.File.HasAnnotation(c.File.Attributes, "Ljdk/internal/ValueBased;") {
+	c.chooseUnboxedKind()
+	if c.registry.WatchValueBased && c.Loader.Privileged && c.File.HasAnnotation(c.File.Attributes, valueBasedAnnotation) {
 		c.Record.Traits |= ValueBased
 	}
 	if c.Flags.Has(classfile.Abstract|classfile.Interface) || c.Finalizable || c.Record.GroupField != 0 || c.Record.Kind.IsReference() {

@@ -49,6 +49,8 @@ type Registry struct {
 	NoValues Promise
 	// Broken says that code relies on a broken Promise. It is cleared while the world is stopped.
 	Broken atomic.Bool
+	// HasCarriers is set before the first class with Q and U types can be seen.
+	HasCarriers atomic.Bool
 	// Base is java.base, which exists before the library defines it.
 	Base   *Module
 	Object *Class

@@ -118,7 +118,7 @@ func (c *Class) ResolveMethod(h Host, i classfile.Index) (*Method, error) {
 			return 0, err
 		}
 		if err := owner.CheckReferenceTag(c.File.Tag(i)); err != nil {
-			return 0, err
+			return 0, c.explainMaker(err, owner, name, descriptor)
 		}
 		m, err := owner.LookUpMethod(h, c, name, descriptor)
 		if err == nil && m == m.Class.PolymorphicMethod(name) {
@@ -126,7 +126,7 @@ func (c *Class) ResolveMethod(h Host, i classfile.Index) (*Method, error) {
 		} else if err == nil && c.probesCache(i, m) {
 			m, err = c.boxingForProbes(m)
 		}
-		return mem.AddrOf(m), err
+		return mem.AddrOf(m), c.explainMaker(err, owner, name, descriptor)
 	})
 	return mem.At[Method](resolved), err
 }
@@ -164,6 +164,9 @@ func (c *Class) LookUpMethod(h Host, caller *Class, name, descriptor string) (*M
 }
 
 func (c *Class) linkPolymorphic(h Host, m *Method, descriptor string) (*Method, error) {
+	if err := checkPolymorphicCall(m, descriptor); err != nil {
+		return nil, err
+	}
 	if linker, err := m.Linker(descriptor); linker != nil || err != nil {
 		return linker, err
 	}

@@ -20,10 +20,10 @@ const objectName = "java/lang/Object"
 // the file's size. Afterwards every index, name and descriptor in the file's structure is valid, apart
 // from those in bytecode, stack maps, annotations and MethodParameters. The caller checks the version.
 func (f *File) Check() error {
-	c := checker{File: f, texts: make([]textFacts, f.Len())}
+	c := checker{File: f, texts: make([]textFacts, f.Len()), grammar: grammar{f.Major < Java5, f.HasCarriers()}}
 	for _, step := range [...]func(*checker){
 		(*checker).constantLinks, (*checker).constantTexts, (*checker).header,
-		(*checker).fields, (*checker).methods, (*checker).valueMembers, (*checker).classAttributes,
+		(*checker).fields, (*checker).methods, (*checker).valueMembers, (*checker).classAttributes, (*checker).carriers,
 	} {
 		if step(&c); c.err != nil {
 			break
@@ -35,6 +35,7 @@ func (f *File) Check() error {
 // checker keeps the first fault. The accessors tolerate bad indexes, so a step may run on past one.
 type checker struct {
 	*File
+	grammar    grammar
 	err        error
 	texts      []textFacts // by Utf8 index
 	bootstraps int         // how many bootstrap methods the pool needs

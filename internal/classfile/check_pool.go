@@ -76,7 +76,7 @@ func (c *checker) constantTexts() {
 		switch tag {
 		case TagClass:
 			if !c.is(first, className) {
-				c.fail(`Illegal class name "%s"`, c.UTF8(first))
+				c.fail(`Illegal class name "%s"%s`, c.UTF8(first), c.carrierHint(first))
 			}
 		case TagNameAndType:
 			if strings.HasPrefix(c.UTF8(second), "(") {
@@ -132,7 +132,7 @@ func (c *checker) method(name, descriptor Index) {
 }
 
 func (c *checker) illegalSignature(kind string, name, descriptor Index) {
-	c.fail(`%s "%s" has illegal signature "%s"`, kind, c.UTF8(name), c.UTF8(descriptor))
+	c.fail(`%s "%s" has illegal signature "%s"%s`, kind, c.UTF8(name), c.UTF8(descriptor), c.carrierHint(descriptor))
 }
 
 // textFacts remembers what is known of a Utf8 constant, so that one used many times is read once.
@@ -150,7 +150,7 @@ func (c *checker) is(i Index, r role) bool {
 	facts := &c.texts[i]
 	if facts.roles&r == 0 {
 		text := c.UTF8(i)
-		if !(grammar{identifiers: c.Major < Java5}).legal(text, r) {
+		if !c.grammar.legal(text, r) {
 			return false
 		}
 		if facts.roles |= r; r == methodDescriptor {

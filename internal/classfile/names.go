@@ -54,6 +54,7 @@ const (
 // grammar is the syntax of names and descriptors (JVMS 4.2 and 4.3), for text that is legal UTF-8.
 type grammar struct {
 	identifiers bool // names are Java identifiers, as they had to be before Java 5
+	carriers    bool // there are Q and U types
 }
 
 func (g grammar) legal(text string, r role) bool {
@@ -133,7 +134,7 @@ func (g grammar) typeLength(text string) int {
 	case n == len(text) || n > MaxDimensions:
 	case Kind(text[n]).Size() > 0:
 		return n + 1
-	case Kind(text[n]) == Reference:
+	case Kind(text[n]) == Reference, g.carriers && IsCarried(text[n:]) && (n == 0 || strings.HasPrefix(text[n-1:], UniversalArray)):
 		if name, _, closed := strings.Cut(text[n+1:], ";"); closed && g.name(name, className) {
 			return n + len(name) + 2
 		}

@@ -23,7 +23,8 @@ import (
 //	frame I J Name | null            a full stack map frame for this place: locals, then operands
 //	unset x I y J                    wraps the next frame in an early_larval one that lists these fields
 //
-// The types in a frame are top, I, F, D, J, null, this (uninitialized), @label (of a new), or a class.
+// The types in a frame are top, I, F, D, J, null, this (uninitialized), @label (of a new), or a class,
+// which may have Q- or U- in front.
 func (c *Class) Code(maxStack, maxLocals int, text string, attributes ...[]byte) []byte {
 	a := assembler{class: c, labels: map[string]int{}}
 	a.pass(text)
@@ -47,7 +48,7 @@ type assembler struct {
 
 func (a *assembler) pass(text string) {
 	opcodes := map[string]bytecode.Op{}
-	for op := range bytecode.JsrW + 1 {
+	for op := range bytecode.U2s + 1 {
 		opcodes[op.String()] = op
 	}
 	for statement := range strings.SplitSeq(text, ",") {
@@ -122,12 +123,12 @@ func (a *assembler) operands(op bytecode.Op, words []string) []byte {
 		return []byte{byte(c.Constant(classfile.TagString, U16(c.UTF8(words[0]))))}
 	case op == bytecode.Ldc2W:
 		return U16(c.Constant(classfile.TagLong, append(u32(0), u32(number(words[0]))...)))
-	case op >= bytecode.Getstatic && op <= bytecode.Putfield:
+	case op >= bytecode.Getstatic && op <= bytecode.Putfield, op == bytecode.Vgetfield, op == bytecode.Vwithfield:
 		return U16(c.Ref(classfile.TagFieldref, words[0], words[1], words[2]))
 	case op == bytecode.Invokeinterface:
 		slots, _ := classfile.Signature(words[2])
 		return append(U16(c.Ref(classfile.TagInterfaceMethodref, words[0], words[1], words[2])), byte(slots+1), 0)
-	case op >= bytecode.Invokevirtual && op <= bytecode.Invokestatic:
+	case op >= bytecode.Invokevirtual && op <= bytecode.Invokestatic, op == bytecode.Vinvoke, op == bytecode.Uinvoke:
 		tag := classfile.TagMethodref
 		if slices.Contains(words[3:], "interface") {
 			tag = classfile.TagInterfaceMethodref
@@ -135,6 +136,7 @@ func (a *assembler) operands(op bytecode.Op, words []string) []byte {
 		return U16(c.Ref(tag, words[0], words[1], words[2]))
 	case slices.Contains([]bytecode.Op{
 		bytecode.LdcW, bytecode.New, bytecode.Anewarray, bytecode.Checkcast, bytecode.Instanceof, bytecode.Multianewarray,
+		bytecode.Ucheckcast, bytecode.Uinstanceof, bytecode.Vdefault,
 	}, op):
 		return append(U16(c.Class(words[0])), numbers(words[1:])...)
 	}
@@ -165,6 +167,8 @@ func (a *assembler) types(text string) []byte {
 			items = append(items, []byte{byte(tag)})
 		} else if label, ok := strings.CutPrefix(word, "@"); ok {
 			items = append(items, append([]byte{8}, U16(a.label(label))...))
+		} else if tag, ok := map[string]byte{"Q-": classfile.ItemQ, "U-": classfile.ItemU}[word[:min(2, len(word))]]; ok {
+			items = append(items, append([]byte{tag}, U16(a.class.Class(word[2:]))...))
 		} else {
 			items = append(items, append([]byte{7}, U16(a.class.Class(word))...))
 		}

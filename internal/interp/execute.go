@@ -57,6 +57,8 @@ func execute(e *java.Env) Step {
 		in.constant()
 	case op == bytecode.Wide:
 		in.wide()
+	case op.UsesCarrier():
+		in.carry()
 	case op >= bytecode.New:
 		in.objects()
 	case op >= bytecode.Pop && op <= bytecode.Swap:

@@ -202,7 +202,7 @@ func (x *Engine) loopedOften(e *java.Env, m *class.Method, code *compiled.Code, 
 func (x *Engine) classesOfLocals(e *java.Env, m *class.Method, bci int) []*class.Class {
 	classes := make([]*class.Class, m.Body().MaxLocals)
 	m.Flow().EachRef(bci, func(slot int) {
-		if object := *mem.At[ref.Ref](thread.Frame{FP: e.FP, Method: m}.Slot(slot)); slot < len(classes) && object != ref.Null {
+		if object := *mem.At[ref.Ref](thread.Frame{FP: e.FP, Method: m}.Slot(slot)); slot < len(classes) && object != ref.Null && object.Tag() == 0 {
 			classes[slot] = x.vm.Classes.ClassOf(object)
 		}
 	})

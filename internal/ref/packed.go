@@ -6,7 +6,7 @@ package ref
 // SpareTopBytes returns the top bytes that are free for value classes.
 func (e *Encoding) SpareTopBytes() (spare []uint8) {
 	for top := smallTopByte; top <= 0xff && e.HasImmediates(); top++ {
-		if e.BoxOfTopByte(uint8(top)) == NoBox {
+		if e.BoxOfTopByte(uint8(top)) == NoBox && (e.Narrow || top != smallTopByte) { // that one starts tagged addresses
 			spare = append(spare, uint8(top))
 		}
 	}

@@ -173,6 +173,9 @@ func (f Frame) Slot(i int) mem.Addr {
 // EachRef visits the slots of f that hold references. Arguments belong to the callee, and all
 // that is in an optimized frame to its outermost method.
 func (f Frame) EachRef(visit func(*ref.Ref)) {
+	if f.Method.MayHoldCarriers() {
+		visit = ref.Untagging(visit)
+	}
 	if f.optimized != nil {
 		if f.outer == 0 {
 			f.optimized.EachRef(f.FP, f.PC, visit)

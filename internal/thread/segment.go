@@ -22,7 +22,8 @@ type Segment struct {
 //	header | the frames, from the top | Nested of each lock
 //
 // The references are kept elsewhere: those of the locks, then those of the frames. A slot that held
-// one has the word number of the next such slot instead. The saved fps are those of the original stack.
+// one has the word number of the next such slot instead, and its tag if it is a carrier. The saved fps
+// are those of the original stack.
 type Image []int64
 
 // The header of an Image.
@@ -82,8 +83,10 @@ func (s *Segment) Remove(image Image) {
 	}
 	link := &image[imageFirstRef]
 	for _, slot := range s.Refs[s.locks:] {
-		*link = int64(slot-t.SP) / SlotSize
-		link = &image[imageHeader+*link]
+		next := int64(slot-t.SP) / SlotSize
+		*link |= next
+		link = &image[imageHeader+next]
+		*link = int64(ref.Ref(*link).Tag()) // a carrier's tag stays with its link
 	}
 	t.LockTop -= mem.Addr(s.locks) * mem.Addr(LockSize)
 	t.FP, t.segmentRefs = s.bottom.FP, s.Refs
@@ -123,7 +126,8 @@ func (t *Thread) Restore(image Image, end mem.Addr, reference func(i int) ref.Re
 		t.PushLock(Lock{reference(i), uint64(nested)})
 	}
 	for i, at := len(locks), image[imageFirstRef]; i < int(image[imageRefs]); i++ {
-		words[at], at = int64(reference(i)), words[at]
+		link := ref.Ref(words[at])
+		words[at], at = int64(reference(i)^link&ref.ObjectTag), int64(link&^ref.ObjectTag)
 	}
 	t.FP, t.PC, t.SP = image.place(imageFP, start), mem.Addr(image[imagePC]), start
 	bottom, shift := image.place(imageBottom, start), start-mem.Addr(image[imageOrigin])

@@ -124,7 +124,7 @@ func (t *Thread) eachRoot(visit func(*ref.Ref)) {
 	for _, slot := range [...]*ref.Ref{&t.Current, &t.Carrier, &t.ScopedValues, &t.Exception, &t.BlockedOn, &t.WaitingOn} {
 		visit(slot)
 	}
-	t.handles.each(visit)
+	t.handles.each(ref.Untagging(visit)) // deoptimization keeps carriers in handles
 	locks := t.Locks()
 	for i := range locks {
 		visit(&locks[i].Object)

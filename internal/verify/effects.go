@@ -19,6 +19,7 @@ const (
 	formArrayStore
 	formShuffle
 	formReturn
+	formCarrier
 )
 
 func formOf(op bytecode.Op) form {
@@ -37,6 +38,8 @@ func formOf(op bytecode.Op) form {
 		return formArrayStore
 	case op <= bytecode.Swap:
 		return formShuffle
+	case op.UsesCarrier():
+		return formCarrier
 	}
 	switch op {
 	case bytecode.Iinc, bytecode.Ret, bytecode.Wide:
@@ -61,7 +64,7 @@ func formOf(op bytecode.Op) form {
 }
 
 // effects holds, for each opcode whose types are fixed, what it pops and what it pushes, as the
-// letters of descriptors. R is any reference, initialized or not.
+// letters of descriptors. R is any reference, initialized or not, and M is that or a Q or U type.
 var effects = [256]string{
 	bytecode.Nop: ">", bytecode.Goto: ">", bytecode.GotoW: ">", bytecode.IconstM1: ">I", bytecode.Iconst0: ">I",
 	bytecode.Iconst1: ">I", bytecode.Iconst2: ">I", bytecode.Iconst3: ">I", bytecode.Iconst4: ">I",
@@ -83,6 +86,6 @@ var effects = [256]string{
 	bytecode.Ifne: "I>", bytecode.Iflt: "I>", bytecode.Ifge: "I>", bytecode.Ifgt: "I>", bytecode.Ifle: "I>",
 	bytecode.Tableswitch: "I>", bytecode.Lookupswitch: "I>", bytecode.IfIcmpeq: "II>", bytecode.IfIcmpne: "II>",
 	bytecode.IfIcmplt: "II>", bytecode.IfIcmpge: "II>", bytecode.IfIcmpgt: "II>", bytecode.IfIcmple: "II>",
-	bytecode.IfAcmpeq: "RR>", bytecode.IfAcmpne: "RR>", bytecode.Ifnull: "R>", bytecode.Ifnonnull: "R>",
+	bytecode.IfAcmpeq: "RR>", bytecode.IfAcmpne: "RR>", bytecode.Ifnull: "M>", bytecode.Ifnonnull: "M>",
 	bytecode.Monitorenter: "R>", bytecode.Monitorexit: "R>",
 }

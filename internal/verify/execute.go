@@ -45,6 +45,8 @@ func (v *verifier) execute(op bytecode.Op, form form) {
 		v.shuffle(op)
 	case formReturn:
 		v.leave(op)
+	case formCarrier:
+		v.carry(op)
 	}
 }
 
@@ -107,9 +109,12 @@ func (v *verifier) apply(effect string) {
 		i, result = i-1, primitive(effect[i])
 	}
 	for i--; i >= 0; i-- {
-		if effect[i] == 'R' {
+		switch effect[i] {
+		case 'R':
 			v.popReference()
-		} else {
+		case 'M':
+			v.popMovable()
+		default:
 			v.pop(primitive(effect[i]))
 		}
 	}
@@ -126,7 +131,7 @@ func (v *verifier) accessLocal(op bytecode.Op, local int) {
 	held := v.local(local)
 	switch op {
 	case bytecode.Aload:
-		if !held.isReference() {
+		if !held.isReference() && !held.isCarried() {
 			v.mismatch(badLocal, held, "reference type")
 		}
 		v.push(held)
@@ -137,7 +142,7 @@ func (v *verifier) accessLocal(op bytecode.Op, local int) {
 		v.push(held)
 	case bytecode.Astore:
 		t := v.popSlot()
-		if !t.isReference() && t != returnAddress {
+		if !t.isReference() && !t.isCarried() && t != returnAddress {
 			v.mismatch(badOperand, t, "reference type")
 		}
 		v.setLocal(local, t)
@@ -289,7 +294,7 @@ func (v *verifier) leave(op bytecode.Op) {
 		}
 		return
 	case bytecode.Areturn:
-		t = v.popReference()
+		t = v.popMovable()
 	default:
 		t = v.pop(primitive(typeLetters[op-bytecode.Ireturn]))
 	}

@@ -136,20 +136,20 @@ func (r *stackMapReader) readTypes(prefix []vtype, values int, limit uint16) []v
 }
 
 func (r *stackMapReader) readType() vtype {
-	items := [...]vtype{top, integer, float, double, long, null, uninitializedThis, named, uninitialized}
+	items := [...]vtype{top, integer, float, double, long, null, uninitializedThis, named, uninitialized, classfile.ItemQ: valueNamed, classfile.ItemU: universalNamed}
 	tag := r.u8()
-	if tag >= len(items) {
+	if tag >= len(items) || items[tag].isCarried() && !r.carriers {
 		r.bad("bad verification type")
 	}
 	switch items[tag] {
 	case uninitializedThis:
 		r.last.constructing = true
-	case named:
+	case named, valueNamed, universalNamed:
 		class := classfile.Index(r.u16())
 		if r.file.Tag(class) != classfile.TagClass {
 			r.bad("bad class index")
 		}
-		return r.classAt(class)
+		return r.classAt(class) - named + items[tag]
 	case uninitialized:
 		pc := r.u16()
 		if !r.isInstruction(pc) || bytecode.Op(r.code.Bytes[pc]) != bytecode.New {

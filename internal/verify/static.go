@@ -20,7 +20,7 @@ func (v *verifier) findInstructions() {
 	clear(v.marks)
 	for pc := 0; pc < len(code); {
 		n := bytecode.Length(code, pc)
-		if n == 0 || bytecode.Op(code[pc]).UsesCarrier() {
+		if n == 0 || bytecode.Op(code[pc]).UsesCarrier() && !v.carriers {
 			v.pc = pc
 			v.fail("Bad instruction: %02x", code[pc])
 		}
@@ -107,6 +107,8 @@ func (v *verifier) checkOperands(op bytecode.Op, form form) {
 		v.checkInvokeOperands(op)
 	case formClass:
 		v.checkClassOperands(op)
+	case formCarrier:
+		v.checkCarrierOperands(op)
 	case formNewArray:
 		if primitiveArray(code[pc+1]) == "" {
 			v.fail("Illegal newarray instruction")

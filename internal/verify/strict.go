@@ -101,7 +101,7 @@ func (v *verifier) checkAllAssigned() {
 
 // checkComparison refuses uninitialized operands of a branch with an effect, since comparing values reads their fields.
 func (v *verifier) checkComparison(effect string) {
-	for _, t := range v.stack[max(0, len(v.stack)-strings.Count(effect, "R")):] {
+	for _, t := range v.stack[max(0, len(v.stack)-strings.Count(effect, "R")-strings.Count(effect, "M")):] {
 		if t.kind() == uninitializedThis || t.kind() == uninitialized {
 			v.mismatch(badOperand, t, v.describe(object))
 		}

@@ -22,6 +22,8 @@ func (v *verifier) isSubtype(from, to vtype) bool {
 	switch {
 	case to == top:
 		return true
+	case from.isCarried() || to.isCarried():
+		return v.widens(from, to)
 	case to.kind() != named:
 		return false
 	case from.kind() != named:

@@ -11,7 +11,7 @@ import (
 // new instruction for an uninitialized object, or the index of the entry for a class or an array.
 type vtype uint32
 
-// The kinds. The second slot of a long or a double follows it, and references come last.
+// The kinds. The second slot of a long or a double follows it, and references come last but for Q and U types.
 const (
 	top vtype = iota
 	integer
@@ -25,6 +25,10 @@ const (
 	uninitialized
 	null
 	named
+	valueNamed     // a Q type
+	universalNamed // a U type
+	noValue        // the Q type of null, which no value has
+	universalNull
 
 	kindBits = 4
 	object   = named // entry 0
@@ -32,7 +36,7 @@ const (
 
 func (t vtype) kind() vtype       { return t & (1<<kindBits - 1) }
 func (t vtype) payload() int      { return int(t >> kindBits) }
-func (t vtype) isReference() bool { return t.kind() >= uninitializedThis }
+func (t vtype) isReference() bool { return t.kind() >= uninitializedThis && t.kind() <= named }
 func (t vtype) isWide() bool      { return t == long || t == double }
 func (t vtype) isHigh() bool      { return t == longHigh || t == doubleHigh }
 
@@ -124,6 +128,10 @@ func (v *verifier) parse(descriptor string) vtype {
 	switch descriptor[0] {
 	case 'L':
 		return v.intern(descriptor[1 : len(descriptor)-1])
+	case 'Q':
+		return v.intern(descriptor[1 : len(descriptor)-1]).asQ()
+	case 'U':
+		return v.intern(descriptor[1 : len(descriptor)-1]).asU()
 	case '[':
 		return v.intern(descriptor)
 	}
@@ -148,6 +156,9 @@ func primitive(letter byte) vtype {
 func (v *verifier) elementKind(t vtype) classfile.Kind {
 	if t.kind() != named || v.entry(t).name[0] != '[' {
 		return 0
+	}
+	if v.entry(t).name[1] == 'U' {
+		return 'U' // no ordinary instruction takes its elements
 	}
 	return classfile.KindOf(v.entry(t).name[1:])
 }
@@ -189,12 +200,17 @@ func (v *verifier) arrayOf(component vtype) vtype {
 var kindNames = [...]string{
 	top: "top", integer: "integer", float: "float", long: "long", longHigh: "long_2nd", double: "double",
 	doubleHigh: "double_2nd", returnAddress: "return address", uninitializedThis: "uninitializedThis", null: "null",
+	noValue: "Q-null", universalNull: "U-null",
 }
 
 func (v *verifier) describe(t vtype) string {
 	switch t.kind() {
 	case named:
 		return "'" + v.entry(t).name + "'"
+	case valueNamed:
+		return "'Q-" + v.entry(t).name + "'"
+	case universalNamed:
+		return "'U-" + v.entry(t).name + "'"
 	case uninitialized:
 		return fmt.Sprint("uninitialized ", v.code.OriginalPC(t.payload()))
 	}

@@ -55,7 +55,7 @@ func Class(f *classfile.File, h Hierarchy) error { return verifyClass(f, h, f.Ha
 func PreviewClass(f *classfile.File, h Hierarchy) error { return verifyClass(f, h, true) }
 
 func verifyClass(f *classfile.File, h Hierarchy, values bool) error {
-	v := &verifier{file: f, hierarchy: h, steps: MaxSteps, inferring: f.Major < classfile.Java6, values: values}
+	v := &verifier{file: f, hierarchy: h, steps: MaxSteps, inferring: f.Major < classfile.Java6, values: values, carriers: f.HasCarriers()}
 	fault := v.methods()
 	if fault.err != nil && !fault.final && f.Major == classfile.Java6 {
 		v.inferring = true // tools of that time often left stack maps out, or stale
@@ -69,6 +69,7 @@ type verifier struct {
 	hierarchy Hierarchy
 	inferring bool
 	values    bool // JEP 401 is enabled
+	carriers  bool // the file has Q and U types
 	steps     int  // left
 	strict    strictFields
 	typeTable

@@ -338,6 +338,8 @@ func (c *Compiler) other(op bytecode.Op) {
 		c.checkCast()
 	case bytecode.Instanceof:
 		c.instanceOf()
+	case bytecode.Ukind, bytecode.A2u, bytecode.U2box:
+		c.carry(op)
 	case bytecode.Monitorenter:
 		c.MonitorEnter(c.load(c.top(1), classfile.Reference), c.exit())
 		c.drop(1)

@@ -213,8 +213,13 @@ func (c *Compiler) claimRAX() {
 	c.held &^= 1 << r
 }
 
-// sizeOf returns the width of the operations on a kind.
-func (c *Compiler) sizeOf(kind classfile.Kind) Size { return max(S32, c.SizeOf(kind)) }
+// sizeOf returns the width of the operations on a kind. A carrier fills its slot.
+func (c *Compiler) sizeOf(kind classfile.Kind) Size {
+	if kind == classfile.Reference && c.Method.Class.HasCarriers() {
+		return S64
+	}
+	return max(S32, c.SizeOf(kind))
+}
 
 // memory returns where slot i is, if that is in the frame.
 func (c *Compiler) memory(i int) (Operand, bool) {

@@ -353,7 +353,7 @@ func (b *Builder) classNamed(c *class.Class, descriptor string) *class.Class {
 			}
 		}
 		return b.arrayOf(component)
-	case 'L':
+	case 'L', 'Q':
 		name := descriptor[1 : len(descriptor)-1]
 		if t := c.Loader.Loaded(name); t != nil && !t.IsInterface() {
 			return t

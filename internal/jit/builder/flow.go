@@ -351,7 +351,7 @@ func (b *Builder) enterLoop() {
 	b.markCheckpoint(optimized.Before)
 	for slot, c := range b.request.Locals {
 		if v := f.slots[slot]; c != nil && b.At(v).Type == ssa.Ref && !b.failed(optimized.Entry) {
-			b.guard(b.AskAbout(ssa.IsExact, v, int64(b.ClassID(c)), 0), optimized.Entry)
+			b.guard(b.AskAbout(ssa.IsExact, b.untaggedLocal(slot), int64(b.ClassID(c)), 0), optimized.Entry)
 		}
 	}
 	f.pending[f.blockAt[bci]] = b.suspend(bci, 0)

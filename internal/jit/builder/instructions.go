@@ -44,6 +44,8 @@ func (b *Builder) instruction() {
 		b.jump(f.bci + bytecode.S16(f.code, f.bci+1))
 	case op == bytecode.GotoW:
 		b.jump(f.bci + bytecode.S32(f.code, f.bci+1))
+	case op.UsesCarrier():
+		b.carry(op)
 	case isReturn(op):
 		b.leave()
 	default:

@@ -387,6 +387,8 @@ func (c *Generator) node(in instruction) {
 		c.flag(in)
 	case op >= ssa.Load && op <= ssa.Fence:
 		c.access(in)
+	case op >= ssa.Tag && op <= ssa.UnboxedKind:
+		c.carry(in)
 	case op == ssa.Guard:
 		c.guard(in)
 	case op == ssa.Poll:

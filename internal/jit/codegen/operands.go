@@ -90,6 +90,8 @@ func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 		return regalloc.Rule{Changes: mask(RCX)}
 	case ssa.Lock, ssa.Unlock, ssa.ReadElement, ssa.WriteElement:
 		return regalloc.Rule{Changes: stubChanges(), Anywhere: all << 1 & all}
+	case ssa.UnboxedKind:
+		return regalloc.Rule{Changes: mask(RCX), Anywhere: all, Early: true}
 	case ssa.Incoming:
 		return regalloc.Rule{Arrives: true, In: passing(n.Type, n.Aux)}
 	case ssa.Vector:
@@ -122,7 +124,9 @@ func (c *Generator) sizeOf(t ssa.Type) Size {
 	case ssa.Int, ssa.Float:
 		return S32
 	case ssa.Ref:
-		return c.RefSize()
+		if !c.g.Registry.HasCarriers.Load() { // a carrier fills its register
+			return c.RefSize()
+		}
 	}
 	return S64
 }

@@ -64,7 +64,7 @@ func (p *Pipeline) markTested(v ssa.Value) {
 	if p.marks[v] || v == ssa.None {
 		return
 	}
-	if p.marks[v] = true; n.Type != ssa.Ref && (n.Op.Is(ssa.Pure) || n.Op.Is(ssa.Condition) || n.Op == ssa.ClassOf) || n.Op == ssa.Mirror {
+	if p.marks[v] = true; n.Type != ssa.Ref && (n.Op.Is(ssa.Pure) || n.Op.Is(ssa.Condition) || n.Op == ssa.ClassOf) || n.Op == ssa.Mirror || n.Op == ssa.Untag {
 		for _, arg := range p.Args(v) {
 			p.markTested(arg)
 		}
@@ -97,7 +97,7 @@ func (p *Pipeline) canHoist(head, b *ssa.Block, v ssa.Value, written ssa.Aliases
 
 // isSafeBase reports whether no test that is left in the loop so far can be what makes an access to v safe.
 func (p *Pipeline) isSafeBase(v ssa.Value) bool {
-	return v == ssa.None || p.At(v).Op == ssa.Root || !p.marks[v] && p.At(v).Op != ssa.Const
+	return v == ssa.None || p.At(v).Op == ssa.Root || !p.marks[v] && !p.marks[p.Carried(v)] && p.At(v).Op != ssa.Const
 }
 
 // counter is a variable that goes up or down by a constant in each turn of a loop, towards a limit.

@@ -21,6 +21,8 @@ func (e *Editor) fold(v Value, n *Node, args []Value) Value {
 		return e.foldComparison(v, n, args[0], args[1])
 	case op >= Eq && op <= Unbox:
 		return e.foldReference(v, n, args)
+	case op >= Tag && op <= UnboxedKind:
+		return e.foldCarrier(v, n, args[0])
 	case op == Compare:
 		if x, y := e.At(args[0]), e.At(args[1]); x.Op == Const && y.Op == Const && !x.Type.IsFloat() {
 			return e.Int(cmp.Compare(x.Aux, y.Aux))

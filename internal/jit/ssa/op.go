@@ -68,6 +68,11 @@ const (
 	Body       // the object that holds the fields of what may be a name
 	Address    // of an object until the next safepoint, and 0 for null
 
+	Tag         // the carrier for a reference that stands for itself
+	Untag       // the reference in a carrier
+	IsTagged    // 0 or 1
+	UnboxedKind // what ukind gives for a reference
+
 	// Memory is named by a base, an index or None, Scale and the offset Aux. The base is a reference,
 	// a Long address, an Int class index, or None for the address Aux or a place in the ThreadContext.
 	Load
@@ -186,6 +191,7 @@ var ops = [opCount]struct {
 	ReadElement: {"readelement", Safepoint}, WriteElement: {"writeelement", Effect | Clobbers},
 	New: {"new", Removable | Safepoint}, NewArray: {"newarray", Removable | Safepoint}, MultiArray: {"multiarray", Safepoint},
 	Make: {"make", Removable | Safepoint}, Lock: {"lock", Effect | Safepoint | Clobbers}, Unlock: {"unlock", Effect},
+	Tag: {"tag", pure}, Untag: {"untag", pure}, IsTagged: {"istagged", pure}, UnboxedKind: {"unboxedkind", pure},
 	Incoming: {"incoming", Removable}, Buffer: {"buffer", Removable},
 	Pin: {"pin", Removable}, KeepAlive: {"keepalive", 0},
 	Vector: {"vector", Effect | Clobbers}, Min: {"min", 0}, Max: {"max", 0},

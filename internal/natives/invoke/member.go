@@ -114,7 +114,7 @@ func Expand(e *java.Env, member java.Handle) {
 	var name, descriptor string
 	if isResolvedMethod(e, member) {
 		m := e.TargetOf(member)
-		name, descriptor = m.Name, m.Descriptor
+		name, descriptor = m.Name, m.LibraryDescriptor()
 	} else if f := resolvedField(e, member); f != nil {
 		name, descriptor = f.Name, f.Descriptor
 	} else {
@@ -176,7 +176,7 @@ func members(e *java.Env, a java.Args) java.Value {
 			}
 		}
 		for i := range c.Methods {
-			if m := &c.Methods[i]; m.Name != "<clinit>" {
+			if m := &c.Methods[i]; m.Name != "<clinit>" && !m.IsInternal() {
 				offer(memberFlags(MethodFlags(e, m))&(isMethod|isConstructor), m.Name, m.Descriptor, func(member java.Handle) { SetMethod(e, member, m) })
 			}
 		}

@@ -65,7 +65,7 @@ func declaredExecutables(e *java.Env, a java.Args, component string, wanted func
 	c, publicOnly := linked(e, a), a.Bool(1)
 	var slots []int
 	for slot := range c.Methods {
-		if m := &c.Methods[slot]; wanted(m) && (!publicOnly || m.Flags.Has(classfile.Public)) {
+		if m := &c.Methods[slot]; wanted(m) && !m.IsInternal() && (!publicOnly || m.Flags.Has(classfile.Public)) {
 			slots = append(slots, slot)
 		}
 	}

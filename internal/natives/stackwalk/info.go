@@ -53,7 +53,7 @@ func expandInfo(e *java.Env, a java.Args) java.Value {
 	m := methodOf(e, info)
 	e.Set(info, "name", e.Intern(m.Name).Value())
 	if e.Get(info, "type").Object().IsNull() {
-		e.Set(info, "type", e.NewString(m.Descriptor).Value())
+		e.Set(info, "type", e.NewString(m.LibraryDescriptor()).Value())
 	}
 	return java.Void
 }
