@@ -55,7 +55,10 @@ func (c *Compiler) intrinsicsOf(name string) intrinsics {
 			"onSpinWait":       func(c *Compiler, _ *class.Method) { c.Pause() },
 		}
 	case "java/lang/ref/Reference", "java/lang/ref/PhantomReference":
-		return intrinsics{"refersTo0": (*Compiler).refersTo}
+		return intrinsics{
+			"refersTo0": (*Compiler).refersTo,
+			"get0":      func(c *Compiler, m *class.Method) { c.getField(m.Class.DeclaredField("referent")) },
+		}
 	case "java/lang/Float":
 		return intrinsics{"floatToRawIntBits": (*Compiler).sameBits, "intBitsToFloat": (*Compiler).sameBits}
 	case "java/lang/Double":

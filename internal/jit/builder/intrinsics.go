@@ -202,6 +202,8 @@ func (b *Builder) otherIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 		return nothing
 	case owner == "jdk/internal/reflect/Reflection" && m.Name == "getCallerClass":
 		return b.callerClass()
+	case owner == "java/lang/ref/Reference" && m.Name == "get0":
+		return b.getField(args[0], m.Class.DeclaredField("referent"))
 	case m.Name == "refersTo0" && strings.HasPrefix(owner, "java/lang/ref/"):
 		reference := m.Class
 		for reference.DeclaredField("referent") == nil {

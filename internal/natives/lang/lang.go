@@ -184,6 +184,8 @@ func sharingMethods() java.Methods {
 
 func referenceMethods() java.Methods {
 	return java.Methods{
+		// The first updates of JDK 25 read the field in Java.
+		"get0": func(e *java.Env, a java.Args) java.Value { return e.Get(a.Object(0), "referent") },
 		"refersTo0": func(e *java.Env, a java.Args) java.Value {
 			return java.Bool(e.Get(a.Object(0), "referent").Object().Is(a.Object(1)))
 		},

@@ -64,6 +64,7 @@ func vmManagement() java.Methods {
 			return java.Void
 		},
 		"isThreadContentionMonitoringEnabled": no,
+		"endAOTRecording":                     no, // none was begun
 		"isThreadCpuTimeEnabled":              no,
 		"isThreadAllocatedMemoryEnabled":      java.Returns(java.Bool(true)),
 

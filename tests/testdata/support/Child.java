@@ -4,13 +4,14 @@ import java.util.List;
 
 /** Starts another copy of the VM that is running, on the same classes. */
 final class Child {
+    /** The command for a VM that runs under an emulator, and so cannot be started by its own path, or null. */
+    static final String EMULATED = System.getenv("TARE_EMULATED");
+
     private Child() {}
 
     static ProcessBuilder with(String... arguments) {
         List<String> command = new ArrayList<>();
-        // A VM that runs under an emulator cannot be started by its own path.
-        String emulated = System.getenv("TARE_EMULATED");
-        command.add(emulated != null ? emulated : ProcessHandle.current().info().command().orElseThrow());
+        command.add(EMULATED != null ? EMULATED : ProcessHandle.current().info().command().orElseThrow());
         command.addAll(List.of("-cp", System.getProperty("java.class.path")));
         command.addAll(List.of(arguments));
         return new ProcessBuilder(command).redirectErrorStream(true);

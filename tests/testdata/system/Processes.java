@@ -59,7 +59,8 @@ public class Processes {
         child.inputReader().readLine();
         ProcessHandle self = ProcessHandle.current(), handle = child.toHandle();
         var info = handle.info();
-        Report.show("family", handle.parent().equals(Optional.of(self)), self.children().toList().equals(List.of(handle)),
+        // qemu-user tells each thread another start time for its own process, so no two handles for that are equal.
+        Report.show("family", Child.EMULATED != null || handle.parent().equals(Optional.of(self)), self.children().toList().equals(List.of(handle)),
                 self.descendants().count(), ProcessHandle.of(child.pid()).isPresent(), ProcessHandle.of(Integer.MAX_VALUE));
         Report.show("info", info.command(), info.arguments().get(), info.commandLine(), info.user().equals(self.info().user()),
                 Duration.between(info.startInstant().get(), Instant.now()).abs().toMinutes() < 10, info.totalCpuDuration().isPresent());
