@@ -228,9 +228,8 @@ func threadSnapshot() java.Methods {
 		e.Set(snapshot, "blockerTypeOrdinal", java.Int(blockerTypes[t.Wait]))
 		e.Set(snapshot, "blockerObject", t.Awaited.Value())
 		// The first updates of JDK 25 do not show who owns what a thread is parked for.
-		if owner := e.ClassOf(snapshot).DeclaredField("parkBlockerOwner"); owner != nil && t.Wait == diagnose.Parked &&
-			e.InstanceOf(t.Awaited, e.BootClass("java/util/concurrent/locks/AbstractOwnableSynchronizer")) {
-			e.SetField(snapshot, owner, e.Get(t.Awaited, "exclusiveOwnerThread"))
+		if owner := e.ClassOf(snapshot).DeclaredField("parkBlockerOwner"); owner != nil && t.Wait == diagnose.Parked && !t.Awaited.IsNull() {
+			e.SetField(snapshot, owner, e.NewHandle(diagnose.SynchronizerOwner(e, t.Awaited.Ref())).Value())
 		}
 		e.Set(snapshot, "locks", java.NewArrayOf(e, e.BootClass(lockClass), t.Monitors, func(m diagnose.Monitor) java.Handle {
 			lock := e.New(lockClass, "()V")
