@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/ref"
@@ -193,7 +194,7 @@ func monitorsEntered(f thread.Frame) (count int) {
 		count++
 	}
 	if f.Method.Kind != class.MethodNative {
-		count += nestingAt(&f.Method.Body().Code, f.BCI)
+		count += bytecode.MonitorsHeld(&f.Method.Body().Code, f.BCI)
 	}
 	return count
 }

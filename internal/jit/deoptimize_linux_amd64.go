@@ -87,21 +87,45 @@ func (r *rebuilding) next(values *[]java.Value, l optimized.Location) java.Value
 }
 
 // makeObjects makes the objects that optimized code has done without, and returns the values that are left.
-// If there is no room, the rest are null and Exception is the error.
-func (r *rebuilding) makeObjects(e *java.Env) []java.Value {
-	values, failure := r.values, java.Null
+// If there is no room, failure is the error, and unlocked counts the entries that the rest would have on the lock stack.
+func (r *rebuilding) makeObjects(e *java.Env) (values []java.Value, failure java.Handle, unlocked int) {
+	values, failure = r.values, java.Null
 	for _, o := range r.Objects {
 		present, existing, fields := r.next(&values, o.Present), r.next(&values, o.Existing), values
 		values = values[len(o.Fields):]
 		if existing.Bits() == 0 && present.Bits() != 0 && failure == java.Null {
 			failure = e.Try(func() { existing = r.makeObject(e, o, fields).Value() })
 		}
+		for i, f := range o.Fields {
+			if f.Offset == optimized.LockCount && failure != java.Null {
+				unlocked += int(int32(fields[i].Bits()))
+			}
+		}
 		r.objects = append(r.objects, existing)
 	}
-	if failure != java.Null {
-		e.Exception = failure.Ref()
+	return values, failure, unlocked
+}
+
+// monitorsHeld returns how many monitors the frames have entered and not left.
+func (r *rebuilding) monitorsHeld(e *java.Env) (count int) {
+	for _, f := range r.Frames {
+		if lock := f.Values[0]; lock.Kind != optimized.Dead && lock != (optimized.Location{Kind: optimized.Constant}) {
+			count++
+		}
+		count += bytecode.MonitorsHeld(&e.Classes.MethodAt(f.Method).Body().Code, f.BCI)
 	}
-	return values
+	return count
+}
+
+// abandon ends the top frame with an error, and leaves its newest monitors. None of its handlers
+// runs, because they would find null in the place of objects.
+func abandon(e *java.Env, failure java.Handle, monitors int) interp.Step {
+	for ; monitors > 0 && len(e.Locks()) > 0; monitors-- {
+		e.Exit(e.Locks()[len(e.Locks())-1].Object)
+	}
+	e.Exception = failure.Ref()
+	interp.PopFrame(e)
+	return interp.Step{Action: interp.Throw}
 }
 
 func (r *rebuilding) makeObject(e *java.Env, o optimized.Object, values []java.Value) (object java.Handle) {
@@ -168,7 +192,11 @@ func (x *Engine) deoptimize(s suspended) interp.Step {
 		result = e.NewHandle(ref.Ref(result.Bits())).Value()
 	}
 	x.learn(s, r.Origin)
-	r.writeFrames(e, r.makeObjects(e))
+	values, failure, unlocked := r.makeObjects(e)
+	if failure != java.Null {
+		return abandon(e, failure, r.monitorsHeld(e)-unlocked)
+	}
+	r.writeFrames(e, values)
 	switch {
 	case e.Exception != ref.Null:
 		return interp.Step{Action: interp.Throw}

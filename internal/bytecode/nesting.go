@@ -1,13 +1,10 @@
-package diagnose
+package bytecode
 
-import (
-	"github.com/tare-vm/tare/internal/bytecode"
-	"github.com/tare-vm/tare/internal/classfile"
-)
+import "github.com/tare-vm/tare/internal/classfile"
 
-// nestingAt returns how many monitors the code has entered, and not left, before the instruction at
+// MonitorsHeld returns how many monitors the code has entered, and not left, before the instruction at
 // bci. Where paths disagree, which no compiler's output does, it follows the first.
-func nestingAt(code *classfile.Code, bci int) int {
+func MonitorsHeld(code *classfile.Code, bci int) int {
 	type place struct{ pc, depth int }
 	seen := make([]bool, len(code.Bytes))
 	var work []place
@@ -28,16 +25,16 @@ func nestingAt(code *classfile.Code, bci int) int {
 				}
 			}
 		}
-		bytecode.EachTarget(code.Bytes, pc, func(target int) { reach(target, depth) })
-		switch op := bytecode.Op(code.Bytes[pc]); {
-		case op >= bytecode.Goto && op <= bytecode.Return, op == bytecode.GotoW, op == bytecode.Athrow:
+		EachTarget(code.Bytes, pc, func(target int) { reach(target, depth) })
+		switch op := Op(code.Bytes[pc]); {
+		case !op.Continues():
 			continue
-		case op == bytecode.Monitorenter:
+		case op == Monitorenter:
 			depth++
-		case op == bytecode.Monitorexit:
+		case op == Monitorexit:
 			depth = max(depth-1, 0)
 		}
-		reach(pc+bytecode.Length(code.Bytes, pc), depth)
+		reach(pc+Length(code.Bytes, pc), depth)
 	}
 	return 0
 }
