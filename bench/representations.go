@@ -20,6 +20,7 @@ var representations = []representation{
 	{"fixnums", []string{"-XX:-UseFixnums"}, []string{"boxes"}},
 	{"headerless objects", []string{"-XX:-UseHeaderlessObjects"}, []string{"values", "boxes", "plain", "apps"}},
 	{"flat fields and arrays", []string{"-XX:-UseFieldFlattening", "-XX:-UseArrayFlattening"}, []string{"values"}},
+	{"enum indexes", []string{"-XX:-UseEnumIndexes"}, []string{"values"}},
 	{"value immediates", []string{"-XX:+UseValueImmediates"}, []string{"values"}},
 	{"enum immediates", []string{"-XX:+UseEnumImmediates"}, []string{"values", "apps"}},
 	{"string immediates", []string{"-XX:+UseStringImmediates"}, []string{"apps"}},

@@ -77,6 +77,7 @@ type Class struct {
 	flat       *layout.Flat
 	leaves     []container.Leaf
 	valueTypes []*Class // of its fields
+	enumTypes  []string // the descriptors of the fields that containers hold as indexes
 	notFlat    []refusal
 	parent     *Class // the next entry up in the supertype display
 	signatures []uint32

@@ -81,7 +81,9 @@ func (c *Class) request(f *Field) container.Field {
 		c.File.DeclaresNullRestricted(f.Attributes) && c.holdsValues(f):
 		field.Flags = container.NullRestricted
 	}
-	field.Taken = 1
+	if field.Taken = 1; slices.Contains(c.enumTypes, f.Descriptor) {
+		field.Table = r.enums.Load()
+	}
 	t := c.ValueTypeOf(f)
 	if t == nil {
 		return field

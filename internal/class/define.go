@@ -159,6 +159,7 @@ func (c *Class) loadPrerequisites(h Host, d Definition) error {
 		return err
 	}
 	c.loadValueTypes(h, d)
+	c.findEnumFields(h, d)
 	return nil
 }
 

@@ -47,6 +47,7 @@ const (
 	TargetField         = "vm.target" // MemberName, ResolvedMethodName: a MethodIndex
 	OffsetField         = "vm.offset" // MemberName: a field's offset as Unsafe takes it
 	DataField           = "vm.data"   // an object for the natives of its class
+	enumIndexField      = "vm.index"  // Enum: its place in the container.Table
 	ProtectionFieldName = "protectionDomain"
 )
 
@@ -58,6 +59,8 @@ func injected(name string) [][2]string {
 		return [][2]string{{MirrorClassField, "I"}, {GroupField, "I"}, {ProtectionFieldName, object}, {"signers", object}}
 	case "java/lang/ClassLoader":
 		return [][2]string{{IDField, "I"}, {GroupField, "I"}}
+	case enumClass:
+		return [][2]string{{enumIndexField, "C"}}
 	case "java/lang/Module":
 		return [][2]string{{IDField, "I"}}
 	case "java/lang/invoke/MemberName":

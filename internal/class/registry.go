@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/gc"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
@@ -58,6 +59,8 @@ type Registry struct {
 	Boxes [ref.BoxCount]*Class
 	// Immediates, in the class space, gives the class of an immediate by its top byte.
 	Immediates *[256]heap.ClassIndex
+
+	enums atomic.Pointer[container.Table] // made for the first value class that has an enum field
 
 	mu          sync.RWMutex
 	quarters    [4]*mem.Arena

@@ -30,6 +30,8 @@ type ValueConfig struct {
 	// IsAnnotated reports whether the class that a holder would find under a name has ValueAnnotation,
 	// without loading it. It may miss some.
 	IsAnnotated func(holder *classfile.File, source, name string) bool
+	// IsEnum is the same for enums. If it is nil, containers hold enum constants as references.
+	IsEnum func(source, name string) bool
 	// Compile, if set, gives a flat container its Reader and Writer.
 	Compile func(owner *Class, c *Container)
 	// CompileTable, set with Compile, gives the record of a class a Reader and a Writer for the fields that vary.

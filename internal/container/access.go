@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
 )
 
 // Heap hears of each reference that is stored, and knows where a holder's lock is.
@@ -136,6 +137,13 @@ func (a *Access) Continue() Outcome {
 				a.rest = a.rest[i+1:]
 				return Uncommon
 			}
+		case ToIndex:
+			index, ok := op.Table.Index(ref.Ref(v))
+			if v = uint64(index); !ok {
+				panic("a container was given a value that it does not admit")
+			}
+		case FromIndex:
+			v = uint64(op.Table.slots[v])
 		case Observe, Lock:
 			sequence = a.lockAt(at).Load()
 			if sequence&1 != 0 || a.conditional && uint64(sequence) != a.seen[0] ||

@@ -27,6 +27,8 @@ type Leaf struct {
 	// Taken is how many small numbers mean something, where the next one is free; else it is 0.
 	// It is 2 for a boolean and 1, for null, for a reference.
 	Taken uint8
+	// Table is set if the buffer has null or an enum constant here, for which containers hold an index.
+	Table *Table
 }
 
 // Value is a value class as containers see it.
@@ -72,12 +74,15 @@ func (m Model) Choose(v *Value, use Use) (f Format, why string) {
 		return use.Flags, fmt.Sprintf("its fields take %d bytes, and at most %d are flattened; move some into an object of their own", size, MaxPayload)
 	}
 	c := chooser{m, v, use}
+	if !use.InValue && v.hasIndexes() { // the fields of a buffer stay references
+		c.value, use.Flags = v.indexed(), use.Flags|Indexed
+	}
 	for _, try := range c.order() {
 		if f, ok := c.as(try); ok && (!use.Unguarded || !c.needsGuard(f)) {
 			return f | use.Flags, ""
 		}
 	}
-	return use.Flags, "the holder is a java.lang.ref.Reference; keep the value in another class"
+	return c.Flags, "the holder is a java.lang.ref.Reference; keep the value in another class"
 }
 
 type chooser struct {

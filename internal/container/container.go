@@ -11,6 +11,7 @@ import (
 // Container is a field, or the elements of an array class, with a format.
 type Container struct {
 	Format
+	// Value has the leaves as they are stored here, which may differ from the class's in size and order.
 	Value *Value
 	// Why says why it is not flat. Then nothing below is set.
 	Why string
@@ -29,6 +30,9 @@ type Container struct {
 
 func (m Model) newContainer(v *Value, f Format, why string) *Container {
 	c := &Container{Format: f, Value: v, Why: why}
+	if f.Has(Indexed) {
+		c.Value = v.indexed()
+	}
 	switch f.Channel() {
 	case Victim:
 		c.Key, c.Uncommon = m.Key, 2
@@ -209,10 +213,10 @@ func (p Placed) Leaves(f Field) []Leaf {
 	for i, cell := range c.Cells() {
 		leaf := Leaf{Name: f.Name + "." + cell.Name, Offset: cell.Place.Offset, Size: cell.Size, Ref: cell.Ref, Taken: 2}
 		if i < len(c.Value.Leaves) {
-			leaf.Taken = c.Value.Leaves[i].Taken
+			leaf.Taken, leaf.Table = c.Value.Leaves[i].Taken, c.Value.Leaves[i].Table
 		}
-		if c.biases(i) {
-			leaf.Taken++
+		if c.biases(i) { // a quasinull has no index
+			leaf.Taken, leaf.Table = leaf.Taken+1, nil
 		}
 		leaves = append(leaves, leaf)
 	}

@@ -44,7 +44,7 @@ const (
 	InternalByte                // a byte in padding
 	ExternalByte                // a byte apart from the payload
 	MaskBit                     // a bit in a word that a block of elements shares
-	Slack                       // a boolean or a nested null byte, stored plus one
+	Slack                       // a boolean, a nested null byte or an index, stored plus one
 	Quasinull                   // a reference, whose own null is stored as 1
 	Victim                      // the word, less two random values that need a side table
 	Partial                     // the word, less a range that is stored as pointers to buffers
@@ -61,6 +61,8 @@ const (
 	Array
 	// Melted arrays have one run for each leaf in each block.
 	Melted
+	// Indexed containers hold enum constants as indexes.
+	Indexed
 )
 
 // Consistency returns how the container avoids tearing.
@@ -125,8 +127,13 @@ func (f Format) String() string {
 	case c == Sequenced:
 		words[0] = "seqlock"
 	}
-	if f.IsFlat() {
+	if f.Has(Indexed) && f.Channel() == Slack {
+		words = append(words, "null in slack")
+	} else if f.IsFlat() {
 		words = append(words, channelNames[f.Channel()])
+	}
+	if f.Has(Indexed) {
+		words = append(words, "enum indexes")
 	}
 	switch {
 	case f.Has(Melted):

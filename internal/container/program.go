@@ -18,6 +18,7 @@ type Op struct {
 	Offset mem.Offset
 	Place  layout.Place
 	N      uint64
+	Table  *Table
 }
 
 // Code is the kind of an Op.
@@ -49,6 +50,10 @@ const (
 	XorWord // W ^= N
 	Common  // if W < N, the access is uncommon
 
+	HasIndex  // unless V, the leaf at Offset, is null or has an index in Table, the access is uncommon
+	ToIndex   // V = the index of V, or 0 for null
+	FromIndex // V = Table[V]
+
 	Observe  // note the 32-bit lock holder[Place]; retry if it is odd
 	Validate // retry if the lock has changed since
 	Lock     // atomically add one to the lock; retry if it is odd
@@ -57,7 +62,7 @@ const (
 )
 
 func (c *Container) derivePrograms() {
-	c.Read, c.Write = c.readProgram(), c.locked(c.writeProgram())
+	c.Read, c.Write = c.readProgram(), append(c.requireIndexes(), c.locked(c.writeProgram())...)
 	if c.Channel() != NoChannel {
 		c.WriteNull = c.locked(c.writeNullProgram())
 	}
@@ -124,9 +129,14 @@ func (c *Container) readProgram() (ops []Op) {
 	for _, i := range c.leafOrder(true) {
 		leaf := c.Value.Leaves[i]
 		if ops = append(ops, c.cell(i, LoadCell, Extract)); c.biases(i) {
-			ops = append(ops, Op{Code: NullIfZero}, Op{Code: Lower, N: uint64(leaf.Taken), Ref: leaf.Ref})
+			ops = append(ops, Op{Code: NullIfZero})
 		}
-		ops = append(ops, Op{Code: PutLeaf, Offset: leaf.Offset, Size: leaf.Size, Ref: leaf.Ref})
+		if leaf.IsIndex() {
+			ops = append(ops, Op{Code: FromIndex, Table: leaf.Table})
+		} else if c.biases(i) {
+			ops = append(ops, Op{Code: Lower, N: uint64(leaf.Taken), Ref: leaf.Ref})
+		}
+		ops = append(ops, leaf.inBuffer(PutLeaf))
 	}
 	if sequenced {
 		ops = append(ops, Op{Code: Validate, Place: c.Lock})
@@ -137,7 +147,10 @@ func (c *Container) readProgram() (ops []Op) {
 func (c *Container) writeProgram() (ops []Op) {
 	for _, i := range c.leafOrder(false) {
 		leaf := c.Value.Leaves[i]
-		if ops = append(ops, Op{Code: GetLeaf, Offset: leaf.Offset, Size: leaf.Size, Ref: leaf.Ref}); c.biases(i) {
+		if ops = append(ops, leaf.inBuffer(GetLeaf)); leaf.IsIndex() {
+			ops = append(ops, Op{Code: ToIndex, Table: leaf.Table})
+		}
+		if c.biases(i) {
 			ops = append(ops, Op{Code: Raise, N: uint64(leaf.Taken), Ref: leaf.Ref})
 		}
 		ops = append(ops, c.cell(i, StoreCell, Insert))

@@ -145,6 +145,8 @@ func (e *Env) Admit(c *class.Container, value Handle) {
 	case value.IsNull() || !c.IsFlat():
 	case e.ClassOf(value) != c.Class: // only through Unsafe
 		e.Throwf("java/lang/ClassCastException", "a flat container of %s cannot hold a %s", c.Class, e.ClassOf(value))
+	case c.Has(container.Indexed) && !c.Admits(e.Address(value)):
+		e.Throwf(class.OutOfMemoryError, "flat containers already hold %d different enum instances; -XX:-UseEnumIndexes lifts the limit", container.MaxIndexed)
 	case c.Value.Excludes != nil && e.leaf(c.Class, value.Ref(), &c.Value.Leaves[0]) == *c.Value.Excludes:
 		e.Throwf(IllegalArgument, "%d is excluded from this container of %s", int64(*c.Value.Excludes), c.Class)
 	}

@@ -113,6 +113,7 @@ func (p *parser) settings() []setting {
 		toggle("UseStringImmediates", &p.StringImmediates),
 		toggle("UseFieldFlattening", &p.FieldFlattening),
 		toggle("UseArrayFlattening", &p.ArrayFlattening),
+		toggle("UseEnumIndexes", &p.EnumIndexes),
 		toggle("PrintFieldLayout", &p.PrintFieldLayout),
 		{"ContainerEncoding", text, p.containerEncoding},
 		{"ContainerKey", number, p.containerKey},

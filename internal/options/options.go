@@ -56,7 +56,9 @@ type Options struct {
 
 	LockedAtBirth                    bool
 	EnumImmediates, StringImmediates bool
-	DiagnoseValueBasedSync           int // 1 fails and 2 logs
+	// EnumIndexes lets flat containers hold enum constants in two bytes.
+	EnumIndexes            bool
+	DiagnoseValueBasedSync int // 1 fails and 2 logs
 
 	// ValueClasses and LooseValueClasses hold binary names, and packages followed by .*.
 	ValueClasses, LooseValueClasses                                     []string

@@ -34,14 +34,18 @@ func (v *VM) valueConfig() class.ValueConfig {
 	o, h := v.runtime.Options, v.runtime.Heap
 	h.PacksValues = o.ValueImmediates && h.HasImmediates()
 	classPath, _ := o.Property("java.class.path")
+	peeker := &peeker{classPath: classPath}
 	config := class.ValueConfig{
 		FlattenFields: o.FieldFlattening, FlattenArrays: o.ArrayFlattening, Immediates: h.PacksValues,
 		Model: container.Model{
 			RefSize: h.Size(), Atomic128: container.HasAtomic128() && h.Alignment >= 16,
 			Prefer: o.ContainerEncoding, Key: cmp.Or(o.ContainerKey, rand.Uint64()),
 		},
-		IsAnnotated: (&peeker{classPath: classPath}).isAnnotated,
+		IsAnnotated: peeker.isAnnotated,
 		Warn:        func(text string) { fmt.Fprintln(os.Stderr, "Tare warning:", text) },
+	}
+	if o.EnumIndexes && !o.EnumImmediates {
+		config.IsEnum = peeker.isEnum
 	}
 	for _, name := range o.ValueClasses {
 		config.Named = append(config.Named, class.Slashed(name))
@@ -59,7 +63,7 @@ func (v *VM) valueConfig() class.ValueConfig {
 	return config
 }
 
-// peeker looks for the ValueClass annotation in class files that have not been loaded. Loading the
+// peeker looks for the ValueClass annotation, and for enums, in class files that have not been loaded. Loading the
 // type of every field early would be slow, and programs could tell.
 //
 // It always looks beside a holder that came from a folder. Jars cost more to open, so it searches
@@ -91,13 +95,7 @@ func (p *peeker) isAnnotated(holder *classfile.File, source, name string) bool {
 	if answer, known := p.answers[key]; known {
 		return answer
 	}
-	if p.paths == nil {
-		p.paths, p.answers = map[string]*classpath.Boot{}, map[[2]string]bool{}
-	}
-	if plain, err := url.PathUnescape(location); err == nil {
-		location = plain
-	}
-	data := p.find(name, location)
+	data := p.findBeside(name, location)
 	if data == nil && p.inUse {
 		data = p.find(name, p.classPath)
 	}
@@ -105,6 +103,31 @@ func (p *peeker) isAnnotated(holder *classfile.File, source, name string) bool {
 	p.answers[key] = bytes.Contains(data, []byte(class.ValueAnnotation))
 	p.inUse = p.inUse || p.answers[key]
 	return p.answers[key]
+}
+
+func (p *peeker) isEnum(source, name string) bool {
+	location, isFile := strings.CutPrefix(source, "file:")
+	if !isFile {
+		return false
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	data := p.findBeside(name, location)
+	if data == nil {
+		data = p.find(name, p.classPath)
+	}
+	file, err := classfile.Parse(data)
+	return err == nil && file.Flags.Has(classfile.Enum)
+}
+
+func (p *peeker) findBeside(name, location string) []byte {
+	if p.paths == nil {
+		p.paths, p.answers = map[string]*classpath.Boot{}, map[[2]string]bool{}
+	}
+	if plain, err := url.PathUnescape(location); err == nil {
+		location = plain
+	}
+	return p.find(name, location)
 }
 
 func (p *peeker) find(name, path string) []byte {

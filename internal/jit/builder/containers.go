@@ -136,7 +136,10 @@ func integerOf(size mem.Offset) classfile.Kind { return classfile.Kind("BS.I...J
 // kindAt returns what the cell at a place holds. A boolean counts as a byte, since it may carry null too.
 func (p *program) kindAt(place layout.Place, size mem.Offset) classfile.Kind {
 	if i := slices.Index(p.Places, place); i >= 0 && p.Value.Leaves[i].Size == size && size > 1 {
-		return p.shape.Fields[i].Kind
+		if p.Value.Leaves[i].IsIndex() {
+			return classfile.Char
+		}
+		return p.shape.Fields[p.shape.Find(int64(p.Value.Leaves[i].Offset))].Kind
 	}
 	return integerOf(size)
 }
@@ -231,12 +234,37 @@ func (p *program) run(ops []container.Op) {
 			p.bit(op)
 		case container.Observe, container.Validate, container.Lock, container.Unlock:
 			p.synchronize(op)
+		case container.HasIndex:
+			p.leaves[p.shape.Find(int64(op.Offset))] = p.indexOf(p.v, op.Table)
+		case container.ToIndex: // the leaf has been replaced already
+		case container.FromIndex:
+			p.v = p.enumAt(p.v, op.Table)
 		case container.Fence:
 			p.Emit(ssa.Node{Op: ssa.Fence, Aux: 1})
 		default:
 			panic(ssa.Bailout(fmt.Sprint("the container op ", op.Code)))
 		}
 	}
+}
+
+// enumAt returns the enum constant, or the null, that an index stands for.
+func (p *program) enumAt(index ssa.Value, table *container.Table) ssa.Value {
+	n := ssa.Node{Op: ssa.Load, Type: ssa.Ref, Kind: classfile.Reference, Scale: 3, Alias: ssa.Metadata, Flags: ssa.Immutable}
+	return p.Emit(n, p.Const(ssa.Long, int64(table.Slots())), index)
+}
+
+// indexOf is the inverse of enumAt. The interpreter stores a constant that has no index yet.
+func (p *program) indexOf(v ssa.Value, table *container.Table) ssa.Value {
+	if p.At(v).Op == ssa.Pin {
+		v = p.Arg(v, 0)
+	}
+	if p.At(v).Op == ssa.Load && p.IsConst(p.Arg(v, 0), int64(table.Slots())) && p.Arg(v, 1) != ssa.None {
+		return p.Arg(v, 1)
+	}
+	n := ssa.Node{Op: ssa.Load, Type: ssa.Int, Kind: classfile.Char, Aux: int64(table.Field), Alias: ssa.Metadata, Flags: ssa.Immutable | ssa.OrNull}
+	index := p.Emit(n, v, ssa.None)
+	p.guard(p.Ask(ssa.Eq, p.enumAt(index, table), v), optimized.Check)
+	return index
 }
 
 // declareLeaf gives a reference that was read the type of its field, unless that is nested.

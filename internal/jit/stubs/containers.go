@@ -232,6 +232,8 @@ func (x *accessor) op(op container.Op) {
 		x.Jump(Below, x.fail)
 	case container.Observe, container.Validate, container.Lock, container.Unlock:
 		x.sequence(op.Code, x.lock(op.Place))
+	case container.HasIndex, container.ToIndex, container.FromIndex:
+		x.enumIndex(op)
 	case container.Fence:
 		x.Fence()
 	default:
