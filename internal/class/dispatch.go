@@ -148,8 +148,8 @@ func (c *Class) Select(resolved *Method) (*Method, error) {
 }
 
 func (c *Class) selectInterfaceMethod(resolved *Method) (*Method, error) {
-	if !c.IsSubtypeOf(resolved.Class) {
-		return nil, Errorf(IncompatibleClassChangeError, "Class %s does not implement the requested interface %s", c, resolved.Class)
+	if err := c.CheckImplements(resolved.namedInterface()); err != nil {
+		return nil, err
 	}
 	if !resolved.isVirtual() {
 		return resolved, nil
@@ -230,8 +230,7 @@ func (c *Class) SelectSpecial(i classfile.Index, resolved *Method) (*Method, err
 	if !resolved.isVirtual() || resolved.Class == c || c.unchecked {
 		return resolved, nil
 	}
-	owner, _ := c.File.Operands(i)
-	from := c.ResolvedClass(owner)
+	from := c.ResolvedOwner(i)
 	if from == resolved.Class && from.IsInterface() {
 		return resolved, nil
 	}

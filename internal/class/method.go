@@ -6,6 +6,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -24,6 +25,7 @@ type Method struct {
 	// NotOverridden is the promise that no class overrides the method.
 	NotOverridden Promise
 	hints         atomic.Uint32
+	through       heap.ClassIndex // see inheritedMethod
 	Flags         classfile.Flags
 	ArgSlots      uint16 // the receiver included
 	Result        classfile.Kind

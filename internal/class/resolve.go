@@ -125,6 +125,8 @@ func (c *Class) ResolveMethod(h Host, i classfile.Index) (*Method, error) {
 			m, err = c.linkPolymorphic(h, m, descriptor)
 		} else if err == nil && c.probesCache(i, m) {
 			m, err = c.boxingForProbes(m)
+		} else if err == nil && owner.IsInterface() && m.Class.IsInterface() && m.Class != owner && !c.unchecked {
+			m, err = owner.inheritedMethod(m)
 		}
 		return mem.AddrOf(m), c.explainMaker(err, owner, name, descriptor)
 	})

@@ -283,7 +283,11 @@ func (in *instruction) target() (*class.Method, *class.Link) {
 	}
 	receiver := in.ClassOf(in.object(operands(m.ArgSlots) - 1))
 	if in.op == bytecode.Invokespecial {
+		in.Check(c.CheckSpecialReceiver(m, receiver))
 		return java.Must(c.SelectSpecial(i, m)), m.Link
+	}
+	if in.op == bytecode.Invokeinterface && !m.Class.IsInterface() { // a method of Object, which Select does not check
+		in.Check(receiver.CheckImplements(c.ResolvedOwner(i)))
 	}
 	return java.Must(receiver.Select(m)), m.Link
 }

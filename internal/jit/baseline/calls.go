@@ -31,7 +31,9 @@ func (c *Compiler) invoke(op bytecode.Op) {
 			c.invokeBound(m)
 		}
 	default:
-		c.checkReceiver(m)
+		if c.checkReceiver(m); site.ChecksReceiver {
+			c.checkImplements(c.receiver(m), c.method.Class)
+		}
 		c.invokeBound(m)
 		if m.Class.Packing != nil && c.live && !c.failed && c.method.Packs(c.pc) {
 			r := c.own(c.top(1), classfile.Reference)
@@ -49,6 +51,18 @@ func (c *Compiler) checkReceiver(m *class.Method) {
 		c.checkNull(i, c.load(i, classfile.Reference))
 		c.held = 0
 	}
+}
+
+// checkImplements leaves unless the object at slot i is an instance of the current interface, as this always is.
+func (c *Compiler) checkImplements(i int, current *class.Class) {
+	if c.depth == 0 && c.keepsThis && c.stack[i].Location == (compiled.Location{Place: compiled.InSlot}) {
+		return
+	}
+	c.loadClass(i, c.load(i, classfile.Reference), current)
+	c.MovImm(RCX, int64(current.Index))
+	c.CallNear(c.Stubs.Lookup)
+	c.Jump(LessEqual, c.exit())
+	c.held = 0
 }
 
 // invokeBound calls exactly m, or does in line what m would do.

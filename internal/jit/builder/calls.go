@@ -43,7 +43,9 @@ func (b *Builder) invoke(op bytecode.Op) {
 	case !site.Bound:
 		b.dispatch(m, site.Owner, args, true)
 	case !m.IsStatic():
-		b.nonNull(args[0])
+		if b.nonNull(args[0]); site.ChecksReceiver && args[0] != f.receiver && !b.isDead() {
+			b.guard(b.isOfType(args[0], f.method.Class, 0), optimized.Check)
+		}
 		b.call(m, args)
 	case m.Kind > class.MethodAbstract || b.ready(m.Class):
 		b.call(m, args)

@@ -15,6 +15,8 @@ type Call struct {
 	Bound bool
 	// Faulty says that the interpreter has an error to throw.
 	Faulty bool
+	// ChecksReceiver says that the receiver must be an instance of the caller, which is an interface.
+	ChecksReceiver bool
 }
 
 // LinkCall describes an invoke instruction of caller, other than invokedynamic, whose constant is i.
@@ -23,8 +25,7 @@ func LinkCall(caller *class.Class, op bytecode.Op, i classfile.Index) Call {
 	if m == nil {
 		return Call{}
 	}
-	ownerIndex, _ := caller.File.Operands(i)
-	site := Call{Method: m, Owner: caller.ResolvedClass(ownerIndex), Bound: true}
+	site := Call{Method: m, Owner: caller.ResolvedOwner(i), Bound: true}
 	var err error
 	switch {
 	case m.IsStatic() != (op == bytecode.Invokestatic):
@@ -32,6 +33,7 @@ func LinkCall(caller *class.Class, op bytecode.Op, i classfile.Index) Call {
 	case m.IsStatic():
 	case op == bytecode.Invokespecial:
 		site.Method, err = caller.SelectSpecial(i, m)
+		site.ChecksReceiver = caller.ChecksSpecialReceiver(m)
 	case op == bytecode.Invokeinterface:
 		site.Bound = m.Record.Slot == class.NoSlot && !m.Class.IsInterface()
 	case m.IsFinal():
