@@ -151,7 +151,11 @@ func variableSlot(descriptor syntax) codec {
 
 // isAttribute reports whether a statement is one: the names of attributes start with a capital.
 func isAttribute(t token) bool {
-	return t.is("attribute") || !t.quoted && t.text[0] >= 'A' && t.text[0] <= 'Z' && !strings.HasSuffix(t.text, ":")
+	if t.quoted || t.text[0] < 'A' || t.text[0] > 'Z' || strings.HasSuffix(t.text, ":") {
+		return t.is("attribute")
+	}
+	_, isOpcode := opcodesByName()[strings.ToLower(t.text)] // in capitals by mistake
+	return !isOpcode
 }
 
 // attribute writes an attribute whose body fill writes.

@@ -143,17 +143,12 @@ func (a *assembler) readCodeStatement(c *cursor) {
 		}
 		b.localNames[name.text] = c.number("a slot", 0, math.MaxUint16)
 		c.end()
-	case isAttribute(c.peek()) && !isOpcodeInCapitals(c.peek()):
+	case isAttribute(c.peek()):
 		b.attributes = append(b.attributes, c)
 	default:
 		b.instructions = append(b.instructions, a.readInstruction(c))
 		c.end()
 	}
-}
-
-func isOpcodeInCapitals(t token) bool {
-	_, found := opcodesByName()[strings.ToLower(t.text)]
-	return found
 }
 
 func (b *body) layOut() {

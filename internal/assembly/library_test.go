@@ -16,8 +16,10 @@ import (
 	"github.com/tare-vm/tare/internal/jdk"
 )
 
-func library(t testing.TB, j *jdk.JDK) *assembly.Library {
-	l := assembly.NewLibrary("", func() (*jdk.JDK, error) { return j, nil })
+func library(t testing.TB, j *jdk.JDK) *assembly.Library { return libraryOver(t, j, "") }
+
+func libraryOver(t testing.TB, j *jdk.JDK, classPath string) *assembly.Library {
+	l := assembly.NewLibrary(classPath, func() (*jdk.JDK, error) { return j, nil })
 	t.Cleanup(l.Close)
 	return l
 }

@@ -183,7 +183,8 @@ func (s *scanner) quotedString() string {
 	s.take()
 	var text []byte
 	for s.rest != "" && s.rest[0] != '\n' && s.rest[0] != '\r' {
-		switch start, r := s.here, s.take(); r {
+		start := s.here
+		switch r := s.take(); r {
 		case '"':
 			return string(text)
 		case '\\':
