@@ -119,7 +119,7 @@ func (c *Class) explainMaker(err error, owner *Class, name, descriptor string) e
 	case failure.Class == IllegalAccessError:
 		return Errorf(IllegalAccessError, "%s: class %s is not in the nest of %s", instruction, c, owner)
 	case !owner.IsValue || !owner.HasCarriers():
-		return Errorf(IncompatibleClassChangeError, "%s: %s is not a value class from a file with Q and U types", instruction, owner)
+		return Errorf(IncompatibleClassChangeError, "%s: %s is not a value class with the %s attribute", instruction, owner, classfile.CarrierAttribute)
 	case failure.Class == NoSuchMethodError:
 		return Errorf(IncompatibleClassChangeError, "%s: %s is abstract, has more than %d fields, or declares no such instance field",
 			instruction, owner, lower.MaxMadeFields)
