@@ -59,7 +59,8 @@ func launcher(page string, catalog []options.Spelling) *Program {
 	}
 	var synopsis string
 	if i := slices.IndexFunc(blocks, func(b block) bool { return b.kind == code }); i >= 0 {
-		synopsis, blocks = blocks[i].text, slices.Delete(blocks, i, i+1)
+		synopsis = blocks[i].text
+		blocks = slices.Delete(blocks, i, i+1)
 	}
 	p.body = ".SH SYNOPSIS\n.nf\n" + escapeLines(synopsis) + ".fi\n.SH DESCRIPTION\n" + roff(blocks) + seeAlso("taretool")
 	return p
@@ -74,10 +75,8 @@ func Taretool(commands []Command) *Program {
 	var names []string
 	for _, c := range commands {
 		names = append(names, c.Name)
-		fmt.Fprintf(&body, ".SS %s\n\\fBtaretool\\fR %s.PP\n%s", escape(c.Name), escapeLines(c.Synopsis), escapeLines(strings.ToUpper(c.Summary[:1])+c.Summary[1:]+"."))
-		if details := strings.Trim(c.Details, "\n"); details != "" {
-			body.WriteString(".PP\n" + escapeLines(details))
-		}
+		fmt.Fprintf(&body, ".SS %s\n\\fBtaretool\\fR %s", escape(c.Name), escapeLines(c.Synopsis))
+		body.WriteString(".PP\n" + escapeLines(strings.ToUpper(c.Summary[:1])+c.Summary[1:]+".\n"+strings.TrimSpace(c.Details)))
 		for _, f := range c.Flags {
 			fmt.Fprintf(&body, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s", escape(f.Name), escape(f.Value), escapeLines(f.Help))
 		}
@@ -116,8 +115,7 @@ func describedFlags(blocks []block) (help map[string]string, mentioned map[strin
 		for _, match := range quoted.FindAllStringSubmatch(b.term+b.text, -1) {
 			mentioned[flagKey(match[1])] = true
 		}
-		terms := quoted.FindAllStringSubmatch(b.term, -1)
-		for _, match := range terms {
+		for _, match := range quoted.FindAllStringSubmatch(b.term, -1) {
 			if key := flagKey(match[1]); help[key] == "" {
 				help[key], _, _ = strings.Cut(plain(b.text), ". ")
 			}

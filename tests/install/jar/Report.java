@@ -12,7 +12,7 @@ public class Report {
         if (args.length > 0) {
             String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
             ProcessBuilder child = new ProcessBuilder(java, "-cp", System.getProperty("java.class.path"), "Report").inheritIO();
-            child.environment().clear();
+            child.environment().keySet().removeIf(variable -> !variable.equals("LC_ALL"));
             System.exit(child.start().waitFor());
         }
     }
