@@ -4,11 +4,9 @@
 package atomicfile
 
 import (
-	"crypto/rand"
 	"errors"
 	"io/fs"
 	"os"
-	"path/filepath"
 )
 
 // Write puts a file with data at path. The umask applies to mode. A link at path is replaced, not followed.
@@ -31,7 +29,7 @@ func Symlink(target, path string) error {
 }
 
 func replace(path string, create func(temporary string) error) error {
-	temporary := filepath.Join(filepath.Dir(path), ".new-"+rand.Text())
+	temporary := beside(path)
 	err := create(temporary)
 	if err == nil {
 		err = os.Rename(temporary, path)

@@ -16,26 +16,36 @@ import (
 	"github.com/tare-vm/tare/internal/options"
 )
 
-// DumpOnQuit prints a thread dump to out at each SIGQUIT, until stop is called.
+// DumpOnQuit prints a thread dump, and the histogram if the flags ask for it, to out at each SIGQUIT, until stop is called.
 func DumpOnQuit(r *java.Runtime, out io.Writer) (stop func()) {
 	quit := make(chan os.Signal, 1)
 	signal.Notify(quit, syscall.SIGQUIT)
 	go func() {
 		for range quit {
-			e, err := r.Attach(0)
-			if err != nil {
-				_, _ = fmt.Fprintln(out, "No thread dump:", err)
-				continue
-			}
-			var dump string
-			e.Run(func() { e.StopTheWorld(func() { dump = ThreadDump(e) }) })
-			_, _ = io.WriteString(out, dump) // there is nowhere else to complain
+			Visit(r, out, func(e *java.Env) {
+				var dump string
+				e.StopTheWorld(func() { dump = ThreadDump(e, Detail{Heap: true}) })
+				_, _ = io.WriteString(out, dump) // there is nowhere else to complain
+				if e.Options.PrintClassHistogram {
+					PrintHistogram(e, out)
+				}
+			})
 		}
 	}()
 	return func() {
 		signal.Stop(quit)
 		close(quit)
 	}
+}
+
+// Visit runs f on a new thread that has no Thread object, or says on out why it cannot.
+func Visit(r *java.Runtime, out io.Writer, f func(e *java.Env)) {
+	e, err := r.Attach(0)
+	if err != nil {
+		_, _ = fmt.Fprintln(out, "No report:", err)
+		return
+	}
+	e.Run(func() { f(e) })
 }
 
 // report is a text under construction.
@@ -46,17 +56,27 @@ type report struct {
 
 func (r *report) line(format string, args ...any) { fmt.Fprintf(&r.Builder, format+"\n", args...) }
 
+// Detail says what a thread dump has besides stacks, monitors and deadlocks.
+type Detail struct{ Heap, Synchronizers, Allocated bool }
+
 // ThreadDump describes all threads and their deadlocks, in the layout that tools expect of HotSpot.
 // The world is stopped.
-func ThreadDump(e *java.Env) string {
+func ThreadDump(e *java.Env, detail Detail) string {
 	r := &report{e: e}
 	r.line("%s\nFull thread dump %s:\n", time.Now().Format(time.DateTime), describeVM(e.Runtime))
 	threads := Threads(e)
+	var held map[*Thread][]java.Handle
+	if detail.Synchronizers {
+		held = Synchronizers(e, threads)
+	}
 	for _, t := range threads {
 		t.Trace(e, cmp.Or(e.Options.MaxStackTraceDepth, math.MaxInt))
-		r.heading(t)
+		r.heading(t, detail)
 		r.stack(t)
 		r.line("")
+		if detail.Synchronizers {
+			r.synchronizers(held[t])
+		}
 	}
 	cycles := Deadlocks(threads, true)
 	for _, cycle := range cycles {
@@ -67,10 +87,23 @@ func ThreadDump(e *java.Env) string {
 	} else if len(cycles) > 1 {
 		r.line("Found %d deadlocks.\n", len(cycles))
 	}
-	r.line("Heap")
-	r.heap()
-	r.line("")
+	if detail.Heap {
+		r.line("Heap")
+		r.heap()
+		r.line("")
+	}
 	return r.String()
+}
+
+func (r *report) synchronizers(held []java.Handle) {
+	r.line("   Locked ownable synchronizers:")
+	for _, object := range held {
+		r.line("\t- <%s> (a %s)", r.address(object), r.kind(object))
+	}
+	if len(held) == 0 {
+		r.line("\t- None")
+	}
+	r.line("")
 }
 
 func describeVM(r *java.Runtime) string {
@@ -81,14 +114,17 @@ func describeVM(r *java.Runtime) string {
 func (r *report) name(t *Thread) string { return r.e.GoString(r.e.Get(t.Object, "name").Object()) }
 
 // heading has the thread's own number where HotSpot has the system's: a goroutine has no lasting one.
-func (r *report) heading(t *Thread) {
-	e, daemon := r.e, ""
+func (r *report) heading(t *Thread, detail Detail) {
+	e, daemon, allocated := r.e, "", ""
+	if detail.Allocated {
+		allocated = fmt.Sprintf(" allocated=%dK", t.Env.AllocatedBytes()/mem.KiB)
+	}
 	if t.Env.Daemon {
 		daemon = " daemon"
 	}
 	condition, state := describeStatus(t.Status)
-	r.line(`"%s" #%d%s prio=%d os_prio=0 tid=0x%016x nid=%#x %s  [0x%016x]`, r.name(t), e.Get(t.Object, "tid").Long(), daemon,
-		e.Get(e.ThreadFields(t.Object), "priority").Int(), t.Env.ID(), t.Env.Number, condition, t.Env.FP)
+	r.line(`"%s" #%d%s prio=%d os_prio=0%s tid=0x%016x nid=%#x %s  [0x%016x]`, r.name(t), e.Get(t.Object, "tid").Long(), daemon,
+		e.Get(e.ThreadFields(t.Object), "priority").Int(), allocated, t.Env.ID(), t.Env.Number, condition, t.Env.FP)
 	r.line("   java.lang.Thread.State: %s", state)
 }
 

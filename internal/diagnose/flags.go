@@ -46,7 +46,11 @@ func Flags(r *java.Runtime) []Flag {
 		{"DisableExplicitGC", o.DisableExplicitGC},
 		{"ExplicitGCInvokesConcurrent", false},
 		{"ExitOnOutOfMemoryError", o.ExitOnOutOfMemoryError},
-		{"HeapDumpOnOutOfMemoryError", false},
+		{"HeapDumpOnOutOfMemoryError", o.HeapDumpOnOutOfMemoryError},
+		{"HeapDumpPath", o.HeapDumpPath},
+		{"HeapDumpGzipLevel", int64(o.HeapDumpGzipLevel)},
+		{"PrintClassHistogram", o.PrintClassHistogram},
+		{"CPUProfile", o.CPUProfile},
 
 		{"ShowCodeDetailsInExceptionMessages", o.ShowCodeDetailsInExceptionMessages},
 		{"MaxJavaStackTraceDepth", int64(o.MaxStackTraceDepth)},

@@ -1,5 +1,5 @@
 // Package diagnose tells what a VM is doing: where its threads stand and which locks they hold and
-// want, for the management beans and the thread dump; and what went wrong, in the crash report.
+// want, for the management beans and the thread dump; what fills the heap; and what went wrong, in the crash report.
 //
 // Invariant: it runs no Java code and allocates no Java object, so it works in a full heap and
 // while the world is stopped.
@@ -13,6 +13,7 @@ import (
 	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 	"github.com/tare-vm/tare/internal/thread"
 )
@@ -119,6 +120,24 @@ func SynchronizerOwner(e *java.Env, object ref.Ref) ref.Ref {
 		}
 	}
 	return ref.Null
+}
+
+// Synchronizers returns the locks of java.util.concurrent that threads hold. It searches the heap, as
+// nothing leads from a thread to them. The world is stopped.
+func Synchronizers(e *java.Env, threads []*Thread) map[*Thread][]java.Handle {
+	byObject, held := map[ref.Ref]*Thread{}, map[*Thread][]java.Handle{}
+	for _, t := range threads {
+		if t != nil {
+			byObject[t.Object.Ref()] = t
+		}
+	}
+	e.Collector.EachReachable(func(at mem.Addr) {
+		object := e.Heap.Encode(at)
+		if owner := SynchronizerOwner(e, object); owner != ref.Null && byObject[owner] != nil {
+			held[byObject[owner]] = append(held[byObject[owner]], e.NewHandle(object))
+		}
+	})
+	return held
 }
 
 // Trace fills in at most so many of the frames of t, and all of its monitors, newest first. The

@@ -12,9 +12,12 @@ func (c *Collector) EachReachable(visit func(object mem.Addr)) {
 	const granule, wordBits = 8, 64
 	h := c.heap
 	seen := map[mem.Addr]*[RegionSize / granule / wordBits]uint64{}
-	var stack []mem.Addr
+	// An array is scanned in parts, so that its elements are never all on the stack.
+	const arrayPart = 4 * mem.KiB
+	type unscanned struct{ object, from mem.Addr }
+	var stack []unscanned
 	reach := func(r ref.Ref) {
-		if !h.IsObject(r) {
+		if r <= ref.MaxQuasinull || !h.IsObject(r) {
 			return
 		}
 		object := h.Decode(r)
@@ -25,27 +28,40 @@ func (c *Collector) EachReachable(visit func(object mem.Addr)) {
 		}
 		if word, mask := &region[bit/wordBits], uint64(1)<<(bit%wordBits); *word&mask == 0 {
 			*word |= mask
-			stack = append(stack, object)
+			stack = append(stack, unscanned{object: object})
 		}
 	}
+	reachFrom := func(slot mem.Addr) { reach(h.Load(slot)) }
 	c.config.Roots(func(r *ref.Ref) { reach(*r) })
 	for _, r := range slotsIn(c.roots.strong) {
 		reach(r)
 	}
 	for len(stack) > 0 {
-		object := pop(&stack)
-		visit(object)
-		shape := h.ShapeOf(object)
-		for offset := range shape.Refs {
-			reach(h.Load(object.Plus(offset)))
-		}
-		if shape.Kind.IsFlat() {
-			h.EachFlatSlot(object, shape, heap.Everywhere, func(slot mem.Addr) { reach(h.Load(slot)) })
-		}
-		if shape.Kind == heap.ObjectArray {
-			for i := range mem.Addr(heap.LengthAt(object)) {
-				reach(h.Load(object.Plus(heap.ElementsOffset) + i*mem.Addr(h.Size())))
+		next := pop(&stack)
+		object, shape := next.object, h.ShapeOf(next.object)
+		if next.from == 0 {
+			visit(object)
+			for offset := range shape.Refs {
+				reach(h.Load(object.Plus(offset)))
 			}
+		}
+		if shape.Kind == heap.FlatInstance {
+			h.EachFlatSlot(object, shape, heap.Everywhere, reachFrom)
+		}
+		if shape.Kind != heap.ObjectArray && shape.Kind != heap.FlatArray {
+			continue
+		}
+		end := object + shape.ArrayEnd(uint32(heap.LengthAt(object)))
+		part := mem.Range{Start: max(next.from, object.Plus(heap.ElementsOffset))}
+		if part.End = min(part.Start+arrayPart, end); part.End < end {
+			stack = append(stack, unscanned{object, part.End})
+		}
+		if shape.Kind == heap.FlatArray {
+			h.EachFlatSlot(object, shape, part, reachFrom)
+			continue
+		}
+		for slot := part.Start; slot < part.End; slot += mem.Addr(h.Size()) {
+			reachFrom(slot)
 		}
 	}
 }

@@ -95,6 +95,20 @@ func (s *rootSpace) take(size mem.Addr) mem.Addr {
 	return s.strong.End - size
 }
 
+// EachRootSlot visits the strong root slots, with their group and whether that is pinned. Visit must not call the collector.
+func (c *Collector) EachRootSlot(visit func(g heap.Group, pinned bool, slot mem.Addr)) {
+	s := &c.roots
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for id, g := range s.groups {
+		for _, r := range g.slots {
+			for slot := r.Start; slot < r.End; slot += rootSize {
+				visit(id, g.pins > 0, slot)
+			}
+		}
+	}
+}
+
 // NewWeakRoot returns a null root slot, or 0 if there is no room. A full collection clears it once
 // nothing else, not even a finalizer, can reach its object.
 func (c *Collector) NewWeakRoot() mem.Addr {

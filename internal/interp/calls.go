@@ -139,6 +139,9 @@ func callNative(e *java.Env, m *class.Method) Step {
 	if e.Detour != (java.Detour{}) {
 		return detour(e, m)
 	}
+	if thread.MethodAt(e.FP) == m {
+		e.Attend()
+	}
 	return leave(e, thread.MethodAt(e.FP), result) // after a switch of continuations it is not m
 }
 

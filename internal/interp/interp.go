@@ -146,6 +146,7 @@ func (x *Interpreter) drive(e *java.Env, step Step) (next Step) {
 func (x *Interpreter) interpret(e *java.Env) Step {
 	switch why, callee := run(e); why {
 	case stopCall:
+		e.Attend() // the time so far is not the callee's
 		return Step{Action: Call, Method: callee}
 	case stopLoop:
 		e.Poll()

@@ -48,6 +48,10 @@ type Runtime struct {
 
 	// LogValueBased takes the reports of -XX:DiagnoseSyncOnValueBasedClasses=2.
 	LogValueBased func(string)
+	// OnOutOfMemory, unless nil, hears of each OutOfMemoryError of the heap or the class space before it is thrown.
+	OnOutOfMemory func(e *Env, message string)
+	// NewSampler, unless nil, starts the CPU profile of a thread.
+	NewSampler func(e *Env) thread.Sampler
 	// Halt ends the VM with an exit status. It does not return.
 	Halt func(status int)
 	// Crash reports a fault in the VM itself, which a thread has recovered, and halts.

@@ -82,8 +82,17 @@ func (e *Env) Run(body func()) {
 		}
 	}()
 	e.LeaveSafe()
+	e.Own(e.sampler)
+	defer e.Disown()
 	body()
 	e.Detach()
+}
+
+func (e *Env) sampler() thread.Sampler {
+	if e.NewSampler == nil {
+		return nil
+	}
+	return e.NewSampler(e)
 }
 
 // Self returns the platform Thread that e runs.
@@ -161,6 +170,15 @@ func (r *Runtime) LiveThreads() []*Env {
 		all = append(all, r.threads.live[id])
 	}
 	return all
+}
+
+// EachLiveThread visits the threads that are alive, none of which can end meanwhile. Visit must reach no safepoint.
+func (r *Runtime) EachLiveThread(visit func(*Env)) {
+	r.threads.mu.RLock()
+	defer r.threads.mu.RUnlock()
+	for _, t := range r.threads.live {
+		visit(t)
+	}
 }
 
 // ThreadCounts returns the counts so far; resetPeak first lowers the peak to the present.

@@ -72,6 +72,9 @@ func (e *Env) Throwable(err error) Handle {
 	if !ok {
 		return e.NewThrowable(InternalError, err.Error())
 	}
+	if described.Class == class.OutOfMemoryError {
+		e.reportOutOfMemory(described.Message)
+	}
 	cause := Handle(described.CauseRoot)
 	if described.Cause != nil {
 		cause = e.Throwable(described.Cause)
@@ -161,13 +164,21 @@ func (e *Env) PrepareErrors() {
 	e.outOfMemory = e.NewGlobal(e.newUnconstructed(class.OutOfMemoryError, heapSpace))
 }
 
-// throwOutOfMemory throws an error with a stack trace if there is room for one without collecting.
-func (e *Env) throwOutOfMemory(message string) {
+// reportOutOfMemory does what the flags ask for before an OutOfMemoryError.
+func (e *Env) reportOutOfMemory(message string) {
+	if e.OnOutOfMemory != nil && !e.outOfMemory.IsNull() {
+		e.OnOutOfMemory(e, message)
+	}
 	if e.Options.ExitOnOutOfMemoryError {
 		_, _ = fmt.Fprintln(os.Stdout, "Terminating due to java.lang.OutOfMemoryError:", message)
 		e.EnterSafe()
 		e.Halt(3)
 	}
+}
+
+// throwOutOfMemory throws an error with a stack trace if there is room for one without collecting.
+func (e *Env) throwOutOfMemory(message string) {
+	e.reportOutOfMemory(message)
 	if e.outOfMemory.IsNull() {
 		panic(ErrHeapTooSmall)
 	}

@@ -47,6 +47,7 @@ type Engine struct {
 	snapshots   sync.Pool // of *optimized.Snapshot
 	accessors   accessors
 	rebuildings rebuildings
+	sources     sourceMaps
 
 	mu           sync.Mutex // guards the rest, and every change of an Entry
 	emitter      masm.Emitter
@@ -65,7 +66,7 @@ type Engine struct {
 func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	x := &Engine{vm: vm, cache: codecache.New(space), sweepAt: sweepBytes}
 	a := &x.emitter
-	a.WatchValueBased = vm.Classes.WatchValueBased
+	a.WatchValueBased, a.KeepsSources = vm.Classes.WatchValueBased, vm.Options.CPUProfile != ""
 	a.Heap, a.Features = vm.Heap, sync.OnceValue(func() amd64.Features { return crossing.CPUFeatures().UpTo(vm.Options.UseSSE, vm.Options.UseAVX) })
 	a.Immediates = int32(a.Near(mem.AddrOf(vm.Classes.Immediates)))
 	var code *compiled.Code
@@ -180,6 +181,7 @@ func (x *Engine) replace(m *class.Method, old *compiled.Code, why string) bool {
 	if err != nil {
 		return false
 	}
+	x.keepSources(m, code, x.emitter.Spans())
 	if old == nil {
 		x.methods = append(x.methods, m)
 	} else {

@@ -104,7 +104,7 @@ func (x *Engine) compile(r builder.Request) (result optimizer.Result, err error)
 	if o.compiler == nil {
 		o.compiler, err = optimizer.New(optimizer.Config{
 			VM: x.vm, Runtime: compilerView{x}, Cache: x.cache, Verify: o.stress, Countdown: o.countdown, Dump: x.graphOutput,
-			Emitter: masm.Emitter{Heap: a.Heap, Immediates: a.Immediates, WatchValueBased: a.WatchValueBased, Stubs: a.Stubs, Features: a.Features},
+			Emitter: masm.Emitter{Heap: a.Heap, Immediates: a.Immediates, WatchValueBased: a.WatchValueBased, KeepsSources: a.KeepsSources, Stubs: a.Stubs, Features: a.Features},
 		})
 		if err != nil {
 			return result, err
@@ -148,6 +148,7 @@ func setEntry(m *class.Method, code *compiled.Code) {
 func (x *Engine) install(h *hotMethod, v *version) {
 	profile := x.codeOf(v.method).Profile()
 	v.Code.SetProfile(profile)
+	x.keepSources(v.method, v.Code, v.Spans)
 	h.versions, x.optimizing.versions[v.Code] = append(h.versions, v), v
 	switch v.loop {
 	case ssa.NoLoop:

@@ -68,6 +68,9 @@ Execution:
   -Xrs                             install no signal handlers
 
 Watching it work:
+  -XX:CPUProfile=<file>            a profile of Java frames for go tool pprof
+  -XX:+PrintClassHistogram         bytes by class, at SIGQUIT and at exit
+  -XX:+HeapDumpOnOutOfMemoryError  an HPROF file, at -XX:HeapDumpPath=<path>
   -Xlog:gc                         a line for each collection
   -Xlog:gc+heap+coops              the heap's address and reference mode
   -Xlog:class+load                 a line for each class

@@ -137,6 +137,12 @@ func (p *parser) settings() []setting {
 		toggle("ExitOnOutOfMemoryError", &p.ExitOnOutOfMemoryError),
 		toggle("CrashOnOutOfMemoryError", &p.ExitOnOutOfMemoryError),
 
+		toggle("HeapDumpOnOutOfMemoryError", &p.HeapDumpOnOutOfMemoryError),
+		{"HeapDumpPath", text, func(path string) error { p.HeapDumpPath = path; return nil }},
+		integer("HeapDumpGzipLevel", &p.HeapDumpGzipLevel, 0, MaxGzipLevel),
+		toggle("PrintClassHistogram", &p.PrintClassHistogram),
+		{"CPUProfile", text, func(path string) error { p.CPUProfile = path; return nil }},
+
 		toggle("OmitStackTraceInFastThrow", &p.OmitStackTraceInFastThrow),
 		toggle("ShowCodeDetailsInExceptionMessages", &p.ShowCodeDetailsInExceptionMessages),
 		integer("MaxJavaStackTraceDepth", &p.MaxStackTraceDepth, 0, 1<<30-1),

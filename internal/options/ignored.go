@@ -6,8 +6,8 @@ package options
 // These ask for output or an action that will not come, so they draw a warning.
 const (
 	missingSwitches = `
-	EnableJVMCI FlightRecorder HeapDumpAfterFullGC HeapDumpBeforeFullGC HeapDumpOnOutOfMemoryError ManagementServer
-	PrintClassHistogram PrintCodeCache PrintCommandLineFlags PrintConcurrentLocks PrintFlagsFinal PrintFlagsInitial PrintFlagsRanges
+	EnableJVMCI FlightRecorder HeapDumpAfterFullGC HeapDumpBeforeFullGC ManagementServer
+	PrintCodeCache PrintCommandLineFlags PrintConcurrentLocks PrintFlagsFinal PrintFlagsInitial PrintFlagsRanges
 	PrintVMOptions UseJVMCICompiler`
 	missingTexts = `
 	AOTCacheOutput ArchiveClassesAtExit DumpLoadedClassList Flags OnError OnOutOfMemoryError StartFlightRecording`
@@ -74,7 +74,7 @@ const (
 	G1OldCSetRegionThresholdPercent G1PeriodicGCInterval G1PeriodicGCSystemLoadThreshold G1RefProcDrainInterval G1ReservePercent
 	G1RSetRegionEntries G1RSetSparseRegionEntries G1RSetUpdatingPauseTimePercent G1SATBBufferEnqueueingThresholdPercent
 	G1SATBBufferSize G1UpdateBufferSize GCCardSizeInBytes GCDrainStackTargetSize GCHeapFreeLimit GCLockerEdenExpansionPercent
-	GCLockerRetryAllocationCount GCPauseIntervalMillis GCTimeLimit GCTimeRatio GuaranteedSafepointInterval hashCode HeapDumpGzipLevel
+	GCLockerRetryAllocationCount GCPauseIntervalMillis GCTimeLimit GCTimeRatio GuaranteedSafepointInterval hashCode
 	HeapFirstMaximumCompactionCount HeapMaximumCompactionInterval HeapSearchSteps HeapSizePerGCThread
 	IncreaseFirstTierCompileThresholdAt InitialCodeCacheSize InitialRAMFraction InitialSurvivorRatio InitialTenuringThreshold
 	InitiatingHeapOccupancyPercent InlineSmallCode InteriorEntryAlignment InterpreterProfilePercentage JavaPriority10_To_OSPriority
@@ -113,7 +113,7 @@ const (
 	ZCollectionIntervalMajor ZCollectionIntervalMinor ZFragmentationLimit ZMarkStackSpaceLimit ZUncommitDelay ZYoungCompactionLimit`
 	ignoredTexts = `
 	AllocateHeapAt AOTCache AOTConfiguration AOTMode CompilationMode CompileCommand CompileCommandFile CompileOnly
-	CompilerDirectivesFile DisableIntrinsic ExtraSharedClassListFile FlightRecorderOptions HeapDumpPath InlineDataFile
+	CompilerDirectivesFile DisableIntrinsic ExtraSharedClassListFile FlightRecorderOptions InlineDataFile
 	LogClassLoadingCauseFor LogFile MetaspaceReclaimPolicy NativeMemoryTracking PerfDataSaveFile ReplayDataFile
 	SharedArchiveConfigFile SharedArchiveFile SharedClassListFile ShenandoahGCHeuristics ShenandoahGCMode TraceJVMTI`
 )

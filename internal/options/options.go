@@ -54,6 +54,11 @@ type Options struct {
 
 	Verify Verify
 
+	HeapDumpOnOutOfMemoryError, PrintClassHistogram bool
+	HeapDumpPath                                    string // a file or a folder; "" for the usual name
+	HeapDumpGzipLevel                               int    // 0 does not compress
+	CPUProfile                                      string // the file for the profile; "" for none
+
 	LockedAtBirth                    bool
 	EnumImmediates, StringImmediates bool
 	// EnumIndexes lets flat containers hold enum constants in two bytes.
@@ -73,6 +78,9 @@ type Options struct {
 	BootAppend []string            // the folders and jars of -Xbootclasspath/a
 	Patches    map[string][]string // the folders and jars of --patch-module, by module
 }
+
+// MaxGzipLevel is the greatest HeapDumpGzipLevel.
+const MaxGzipLevel = 9
 
 // Property is a system property.
 type Property struct{ Key, Value string }

@@ -63,6 +63,7 @@ type Thread struct {
 	allocated   atomic.Uint64
 	segmentRefs []mem.Addr // room for the Refs of a Segment
 	cancel      cancellation
+	watch       watch
 }
 
 // stackSlack lies below the stack limit, for the fixed words that are pushed before the check.

@@ -22,6 +22,7 @@ type World struct {
 	heap      *heap.Heap
 	collector *gc.Collector
 	monitors  monitorTable
+	clocks    clocks
 
 	mu       sync.Mutex // guards threads and departed, briefly
 	threads  []*Thread
@@ -53,6 +54,7 @@ func (w *World) Attach(stackSize uint64) (*Thread, error) {
 // Detach ends a running thread and frees its memory.
 func (t *Thread) Detach() {
 	w := t.World
+	t.Disown()
 	t.RetireBuffer()
 	w.mu.Lock()
 	w.departed += t.AllocatedBytes()
@@ -84,6 +86,11 @@ func (w *World) AllocatedBytes() uint64 {
 
 // EnterSafe lets the world stop without t. Until LeaveSafe, t touches neither heap nor handles.
 func (t *Thread) EnterSafe() {
+	t.Attend()
+	t.turnSafe()
+}
+
+func (t *Thread) turnSafe() {
 	t.running.Store(false)
 	if t.World.stopping.Load() {
 		signal(t.World.arrived)
@@ -94,11 +101,12 @@ func (t *Thread) EnterSafe() {
 func (t *Thread) LeaveSafe() {
 	w := t.World
 	if t.running.Store(true); w.stopping.Load() {
-		t.EnterSafe()
+		t.turnSafe()
 		w.gate.RLock()
 		t.running.Store(true)
 		w.gate.RUnlock()
 	}
+	t.Attend()
 }
 
 // Blocking runs f while t is safe. Whatever may wait, or take long, belongs in it.
@@ -111,14 +119,21 @@ func (t *Thread) Blocking(f func()) {
 // Poll resets a tripped Limit, and waits if the world is being stopped.
 func (t *Thread) Poll() {
 	t.Limit.Store(uintptr(t.StackLimit))
-	if t.World.stopping.Load() {
+	if t.Attend(); t.World.stopping.Load() {
 		t.EnterSafe()
 		t.LeaveSafe()
 	}
 }
 
 // StopTheWorld runs f while no other thread runs.
-func (t *Thread) StopTheWorld(f func()) { t.Blocking(func() { t.World.Stop(f) }) }
+func (t *Thread) StopTheWorld(f func()) {
+	t.Blocking(func() {
+		t.World.Stop(func() {
+			f()
+			t.attend(true)
+		})
+	})
+}
 
 // Stop runs f while no thread runs. The caller is safe, or is no Java thread.
 func (w *World) Stop(f func()) {

@@ -44,6 +44,7 @@ func (v *VM) Run(main func(e *java.Env) int) int {
 
 // halt stops every thread for good. The caller is safe.
 func (v *VM) halt(status int) {
+	v.finishObserving()
 	v.runtime.World.Stop(func() {
 		v.exited <- status
 		select {}

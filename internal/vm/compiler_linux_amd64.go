@@ -12,7 +12,7 @@ func (v *VM) addCompiler(space mem.Range) error {
 	}
 	engine, err := jit.New(&v.runtime, space)
 	if err == nil {
-		v.interpreter.Compiler = engine
+		v.interpreter.Compiler, v.observers.newTimer = engine, engine.NewTimer
 	}
 	return err
 }

@@ -36,6 +36,7 @@ type VM struct {
 	log         *logger
 	exited      chan int
 	crashed     sync.Once
+	observers   observers
 }
 
 // New reserves the memory of a VM. Nothing runs until Run.
@@ -81,6 +82,9 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 	}
 	r.LogValueBased = v.log.to("", "valuebasedclasses")
 	registerNatives(r)
+	if err := v.startObserving(); err != nil {
+		return nil, err
+	}
 	return v, v.log.err
 }
 

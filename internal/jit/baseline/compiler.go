@@ -61,6 +61,7 @@ type Compiler struct {
 	// keepsThis says that local 0 holds the receiver throughout.
 	keepsThis bool
 	tables    []jumpTable
+	sources   []*thread.Source // of the present instruction at each depth of inlining
 }
 
 // Request says what to compile, and how.
@@ -126,6 +127,7 @@ func (c *Compiler) emit() {
 	routines.Emit(c.Emitter, c.Method)
 	c.Push(R(RBP))
 	c.Mov(S64, RBP, R(RSP))
+	c.NoteFramed(true)
 	c.OpImm(Sub, S64, R(RSP), c.frameSize())
 	if c.Method.Kind == class.MethodBoxing {
 		c.compileBoxing()
@@ -271,7 +273,19 @@ const typeLetters = "IJFDLBCS"
 
 func typeAt(n bytecode.Op) classfile.Kind { return classfile.Kind(typeLetters[n]) }
 
+func (c *Compiler) noteSource() {
+	source := &thread.Source{Method: c.method, BCI: c.pc}
+	if c.depth > 0 {
+		source.Caller = c.sources[c.depth-1]
+	}
+	c.sources = append(c.sources[:c.depth], source)
+	c.NoteSource(source)
+}
+
 func (c *Compiler) instruction() {
+	if c.KeepsSources {
+		c.noteSource()
+	}
 	c.next, c.held = c.pc+bytecode.Length(c.code, c.pc), 0
 	if len(c.stack)-c.spilled > maxDeferred {
 		c.flush()

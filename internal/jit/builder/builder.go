@@ -172,6 +172,9 @@ func (b *Builder) Build(g *ssa.Graph, r Request) {
 	}
 	b.Block = g.NewBlock(nil, 1)
 	b.f, b.limbo = b.newFrame(p, nil), g.NewBlock(b.Block, 0)
+	if b.vm.Options.CPUProfile != "" {
+		g.FindSource = b.sourceFinder()
+	}
 	const rareShare, rareCalls = 0.04, 100
 	if b.hot = rareCalls; r.Loop < 0 {
 		b.hot = max(rareShare, rareCalls/max(p.blocks[0].count, 1))
@@ -180,6 +183,7 @@ func (b *Builder) Build(g *ssa.Graph, r Request) {
 		b.enterLoop()
 	}
 	b.region(0, len(p.order))
+	g.FindSource = nil
 	g.Analyze()
 }
 

@@ -140,11 +140,13 @@ func (c *Generator) prologue() {
 	const uncheckedBytes = 2048
 	calls := c.survey()
 	if c.g.Loop >= 0 {
+		c.NoteFramed(true)
 		c.Lea(S64, RSP, At(RBP, -c.frameSize))
 		return
 	}
 	c.Push(R(RBP))
 	c.Mov(S64, RBP, R(RSP))
+	c.NoteFramed(true)
 	if c.frameSize > 0 {
 		c.OpImm(Sub, S64, R(RSP), c.frameSize)
 	}
@@ -262,6 +264,7 @@ func (c *Generator) block(b *ssa.Block) {
 			}
 			continue
 		}
+		c.NoteSource(c.g.SourceOf(s.Value))
 		in := instruction{c.g.At(s.Value), s, c.g.Args(s.Value), c.allocator.Args(s), Reg(s.To) % Reg(regalloc.FirstFloat)}
 		if in.Op == ssa.Goto {
 			c.transfer(code.Transfers)

@@ -3,9 +3,13 @@
 
 // Places in the kernel's ucontext and siginfo.
 #define SAVED_R15 96
+#define SAVED_RBP 120
 #define SAVED_RSP 160
 #define SAVED_RIP 168
 #define SI_CODE 8
+#define SI_OVERRUN 20
+#define SI_VALUE 24
+#define SI_TIMER -2
 
 #define SIGURG 23
 
@@ -25,7 +29,7 @@ TEXT handler<>(SB), NOSPLIT|NOFRAME, $0
 
 next:
 	DECQ CX
-	JLT  chain
+	JLT  outside
 	ADDQ $Region__size, R8
 	CMPQ AX, Region_End(R8)
 	JAE  next
@@ -49,6 +53,20 @@ preempt:
 	MOVQ SAVED_R15(DX), AX
 	ADDQ Region_Poll(R8), AX
 	MOVQ $-1, (AX)
+	MOVL $1, R11
+	JMP  tick
+
+outside:
+	XORL R11, R11
+
+tick:
+	CMPL DI, $SIGURG
+	JNE  chain
+	CMPL SI_CODE(SI), $SI_TIMER
+	JNE  chain
+	CMPW (SI_VALUE+6)(SI), $const_recorderMark
+	JNE  chain
+	CALL record<>(SB)
 
 chain:
 	MOVL DI, CX
@@ -59,6 +77,90 @@ chain:
 	JMP  AX
 
 ignore:
+	RET
+
+// record notes a tick of a Recorder's timer. SI and DX are the handler's, and it keeps them and DI.
+// R11 is 1 if the tick has landed in generated code.
+TEXT record<>(SB), NOSPLIT|NOFRAME, $0
+	MOVQ SI_VALUE(SI), R8
+	SHLQ $16, R8
+	SHRQ $16, R8
+	MOVQ Recorder_Due(R8), AX
+	MOVL $1, (AX)
+	MOVQ Recorder_Limit(R8), AX
+	MOVQ $-1, (AX)
+	MOVL SI_OVERRUN(SI), CX
+	INCQ CX
+
+	// The stub that enters generated code starts on Go's stack.
+	MOVQ  SAVED_RSP(DX), R10
+	TESTL R11, R11
+	JEQ   inGo
+	CMPQ  R10, Recorder_StackStart(R8)
+	JB    inGo
+	CMPQ  R10, Recorder_StackEnd(R8)
+	JAE   inGo
+	MOVQ  Recorder_used(R8), AX
+	CMPQ  AX, $(const_recorderWords-const_captureWords)
+	JA    full
+
+	MOVQ AX, Recorder_last(R8)
+	LEAQ Recorder_words(R8)(AX*8), R9
+	MOVQ $0, (R9)
+	MOVQ CX, 8(R9)
+	MOVQ SAVED_RIP(DX), AX
+	MOVQ AX, 16(R9)
+	LEAQ 24(R9), R11
+	MOVL $const_TopWords, CX
+
+top:
+	XORL AX, AX
+	CMPQ R10, Recorder_StackEnd(R8)
+	JAE  beyond
+	MOVQ (R10), AX
+
+beyond:
+	MOVQ AX, (R11)
+	ADDQ $8, R10
+	ADDQ $8, R11
+	DECL CX
+	JNE  top
+
+	MOVQ SAVED_RBP(DX), R10
+
+frame:
+	LEAQ -16(R10), AX
+	CMPQ AX, Recorder_StackStart(R8)
+	JLT  done
+	LEAQ 16(R10), AX
+	CMPQ AX, Recorder_StackEnd(R8)
+	JA   done
+	CMPQ (R9), $((const_captureWords-3-const_TopWords)/const_frameWords)
+	JAE  done
+	MOVQ -16(R10), AX
+	MOVQ AX, CapturedFrame_State(R11)
+	MOVQ -8(R10), AX
+	MOVQ AX, CapturedFrame_Method(R11)
+	MOVQ 8(R10), AX
+	MOVQ AX, CapturedFrame_Return(R11)
+	ADDQ $CapturedFrame__size, R11
+	INCQ (R9)
+	MOVQ (R10), R10
+	JMP  frame
+
+done:
+	SUBQ R9, R11
+	SHRQ $3, R11
+	ADDQ R11, Recorder_used(R8)
+	RET
+
+full:
+	MOVQ Recorder_last(R8), AX
+	ADDQ CX, (Recorder_words+8)(R8)(AX*8)
+	RET
+
+inGo:
+	ADDQ CX, Recorder_outside(R8)
 	RET
 
 // func handlerAddress() uintptr

@@ -100,35 +100,40 @@ type Emitter struct {
 	HeapRegIsTaken bool
 	// WatchValueBased is as in class.Config.
 	WatchValueBased bool
-	Stubs           Stubs
-	Features        func() Features
-	cold            []coldPath
+	// KeepsSources says that there is a CPU profiler, which needs Spans.
+	KeepsSources bool
+	Stubs        Stubs
+	Features     func() Features
+	cold         []coldPath
+	provenances  provenances
 }
 
 type coldPath struct {
-	start Label
-	emit  func()
+	start      Label
+	emit       func()
+	provenance Provenance
 }
 
 // Reset starts a new piece of code.
 func (a *Emitter) Reset() {
 	a.Assembler.Reset()
-	a.cold = a.cold[:0]
+	a.cold, a.provenances = a.cold[:0], provenances{}
 }
 
 // Point is a point in the emission that Rewind can go back to.
 type Point struct {
-	base Mark
-	cold int
+	base        Mark
+	cold        int
+	provenances provenances
 }
 
 // Mark returns the present point.
-func (a *Emitter) Mark() Point { return Point{a.Assembler.Mark(), len(a.cold)} }
+func (a *Emitter) Mark() Point { return Point{a.Assembler.Mark(), len(a.cold), a.provenances} }
 
 // Rewind forgets everything since m.
 func (a *Emitter) Rewind(m Point) {
 	a.Assembler.Rewind(m.base)
-	a.cold = a.cold[:m.cold]
+	a.cold, a.provenances = a.cold[:m.cold], m.provenances
 }
 
 // ColdIf goes, if cond holds, to code that emit adds out of line. That code must end in a jump.
@@ -137,14 +142,16 @@ func (a *Emitter) ColdIf(cond Cond, emit func()) { a.Jump(cond, a.Cold(emit)) }
 // Cold returns the label of code that emit adds out of line.
 func (a *Emitter) Cold(emit func()) Label {
 	start := a.NewLabel()
-	a.cold = append(a.cold, coldPath{start, emit})
+	a.cold = append(a.cold, coldPath{start, emit, a.provenances.now})
 	return start
 }
 
 // EmitCold emits the paths that ColdIf has put off.
 func (a *Emitter) EmitCold() {
+	defer a.note(a.provenances.now)
 	for i := 0; i < len(a.cold); i++ {
 		a.Bind(a.cold[i].start)
+		a.note(a.cold[i].provenance)
 		a.cold[i].emit()
 	}
 	a.cold = a.cold[:0]

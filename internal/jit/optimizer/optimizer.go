@@ -54,6 +54,8 @@ type Result struct {
 	// Promises lists what it relies on, and Mortal one class of each group that it names and that can be unloaded.
 	Promises []*class.Promise
 	Mortal   []*class.Class
+	// Spans is empty unless there is a CPU profiler.
+	Spans []masm.Span
 }
 
 // Defect is an error that shows a fault in the compiler.
@@ -108,6 +110,7 @@ func (c *Compiler) try(r builder.Request) (result Result, err error) {
 		return result, err
 	}
 	result.Height, result.Promises = c.generator.Height, append([]*class.Promise(nil), c.builder.Promises...)
+	result.Spans = c.generator.Spans()
 	g.EachClass(func(k *class.Class) {
 		for _, known := range result.Mortal {
 			if known.Group() == k.Group() {

@@ -66,6 +66,7 @@ func (r *routine) needStack(bytesPerInt int32) {
 func (r *routine) openWorkspace() workspace {
 	r.Push(R(RBP))
 	r.Mov(S64, RBP, R(RSP))
+	r.NoteFramed(true)
 	r.OpImm(Sub, S64, R(RSP), variableBytes)
 	return workspace{r}
 }
@@ -73,6 +74,7 @@ func (r *routine) openWorkspace() workspace {
 func (w workspace) close(resultSlot int) {
 	w.Mov(w.RefSize(), RAX, w.argument(resultSlot))
 	w.Leave()
+	w.NoteFramed(false)
 	w.done()
 }
 

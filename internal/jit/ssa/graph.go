@@ -19,6 +19,7 @@ import (
 	"github.com/tare-vm/tare/internal/jit/nest"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/thread"
 )
 
 // Bailout is why a method is not optimized. The compiler panics with one to give up.
@@ -153,6 +154,8 @@ type Graph struct {
 	Tables [][]int32
 	// Kernels holds the body of each Vector.
 	Kernels []Kernel
+	// FindSource, unless nil, tells which bytecode a new node stands for.
+	FindSource func() *thread.Source
 
 	memory    mem.Range
 	nodes     []Node
@@ -165,6 +168,7 @@ type Graph struct {
 	constants map[constantKey]Value
 	finder    nest.Finder
 	replaced  bool
+	sources   []*thread.Source
 }
 
 // The Loop of a graph that starts where its method does.
@@ -207,7 +211,7 @@ func (g *Graph) Reset(m *class.Method, loop int) {
 	g.Method, g.Loop, g.Blocks, g.Tables, g.replaced = m, loop, g.Blocks[:0], g.Tables[:0], false
 	g.nodes, g.args, g.frames, g.all = g.nodes[:1], g.args[:0], g.frames[:1], g.all[:1]
 	g.classes, g.methods, g.shapes = append(g.classes[:0], classInfo{}), append(g.methods[:0], nil), g.shapes[:0]
-	g.nodes[0], g.Kernels = Node{}, nil
+	g.nodes[0], g.Kernels, g.FindSource, g.sources = Node{}, nil, nil, nil
 }
 
 // Len returns a number above every Value.
@@ -245,6 +249,9 @@ func (g *Graph) SetArgs(v Value, args ...Value) {
 func (g *Graph) NewNode(n Node, args ...Value) Value {
 	if len(g.nodes) == MaxNodes {
 		panic(ErrTooLarge)
+	}
+	if g.FindSource != nil {
+		g.noteSource()
 	}
 	n.args, n.count, n.block, n.next, n.facts = g.store(args), uint16(len(args)), 0, None, 0
 	g.nodes = append(g.nodes, n)

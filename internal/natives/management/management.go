@@ -1,7 +1,6 @@
 // Package management supplies the natives behind the platform's management beans.
 //
-// Invariant: a figure is measured, or the bean says that it is unsupported. A goroutine moves between
-// system threads, so there is no CPU time for a thread.
+// Invariant: a figure is measured, or the bean says that it is unsupported.
 package management
 
 import (
@@ -15,6 +14,7 @@ import (
 	"github.com/tare-vm/tare/internal/diagnose"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/natives/posix"
+	"github.com/tare-vm/tare/internal/options"
 )
 
 const (
@@ -24,10 +24,12 @@ const (
 
 // Register adds the package's natives.
 func Register(r *java.Runtime) {
-	m, add := new(memory), r.Natives.Add
+	m, times, add := new(memory), new(threadTimes), r.Natives.Add
 	add(basic+"VMManagementImpl", vmManagement)
 	add(basic+"ClassLoadingImpl", func() java.Methods { return java.Methods{"setVerboseClass": sets(&r.VerboseClass)} })
+	add(basic+"VMManagementImpl", times.switchMethods)
 	add(basic+"ThreadImpl", threadBean)
+	add(basic+"ThreadImpl", times.methods)
 	add(basic+"MemoryImpl", func() java.Methods { return m.memoryBean(r) })
 	add(basic+"MemoryManagerImpl", m.managerBean)
 	add(basic+"MemoryPoolImpl", m.poolBean)
@@ -36,6 +38,8 @@ func Register(r *java.Runtime) {
 	add(extended+"GcInfoBuilder", infoBuilder)
 	add(extended+"OperatingSystemImpl", operatingSystemBean)
 	add(extended+"Flag", flags)
+	add(extended+"HotSpotDiagnostic", diagnosticBean)
+	add(extended+"DiagnosticCommandImpl", commandBean)
 	add("jdk/internal/vm/ThreadSnapshot", threadSnapshot)
 	add("sun/rmi/transport/GC", remoteCollector)
 }
@@ -58,14 +62,16 @@ func vmManagement() java.Methods {
 	return java.Methods{
 		"getVersion0": func(e *java.Env, _ java.Args) java.Value { return e.NewString("4.0").Value() },
 		"initOptionalSupportFields": func(e *java.Env, _ java.Args) java.Value {
-			for _, feature := range [...]string{"objectMonitorUsage", "synchronizerUsage", "threadAllocatedMemory", "gcNotification"} {
+			for _, feature := range [...]string{
+				"objectMonitorUsage", "synchronizerUsage", "threadAllocatedMemory", "gcNotification",
+				"currentThreadCpuTime", "otherThreadCpuTime", "remoteDiagnosticCommands",
+			} {
 				e.SetStatic(basic+"VMManagementImpl", feature+"Support", java.Bool(true))
 			}
 			return java.Void
 		},
 		"isThreadContentionMonitoringEnabled": no,
 		"endAOTRecording":                     no, // none was begun
-		"isThreadCpuTimeEnabled":              no,
 		"isThreadAllocatedMemoryEnabled":      java.Returns(java.Bool(true)),
 
 		"getVerboseClass": func(e *java.Env, _ java.Args) java.Value { return java.Bool(e.VerboseClass.Load()) },
@@ -91,9 +97,37 @@ func vmManagement() java.Methods {
 	}
 }
 
-// flags has no setters: no flag is writeable, and the library checks that first.
+// writeable returns the place of each flag that may change while the VM runs. The library checks names and types first.
+func writeable(o *options.Options) map[string]any {
+	return map[string]any{
+		"HeapDumpOnOutOfMemoryError": &o.HeapDumpOnOutOfMemoryError, "HeapDumpPath": &o.HeapDumpPath,
+		"HeapDumpGzipLevel": &o.HeapDumpGzipLevel, "PrintClassHistogram": &o.PrintClassHistogram,
+	}
+}
+
+func setFlag[T any](e *java.Env, written map[string]bool, name java.Handle, value T) java.Value {
+	key := e.GoString(name)
+	place, ok := writeable(e.Options)[key].(*T)
+	if !ok {
+		e.Throwf(java.IllegalArgument, "VM Option \"%s\" is not writeable", key)
+	}
+	e.StopTheWorld(func() { *place, written[key] = value, true })
+	return java.Void
+}
+
 func flags() java.Methods {
+	written := map[string]bool{} // it changes only while the world is stopped
 	return java.Methods{
+		"setBooleanValue": func(e *java.Env, a java.Args) java.Value { return setFlag(e, written, a.Object(0), a.Bool(1)) },
+		"setStringValue": func(e *java.Env, a java.Args) java.Value {
+			return setFlag(e, written, a.Object(0), posix.Encode(e, a.Object(1)))
+		},
+		"setLongValue": func(e *java.Env, a java.Args) java.Value {
+			if level := a.Long(1); level < 0 || level > options.MaxGzipLevel { // the only number that is writeable
+				e.Throwf(java.IllegalArgument, "%s error: value violates its flag's range.", e.GoString(a.Object(0)))
+			}
+			return setFlag(e, written, a.Object(0), int(a.Long(1)))
+		},
 		"initialize":           java.Nothing,
 		"getInternalFlagCount": figure(func(e *java.Env) int64 { return int64(len(diagnose.Flags(e.Runtime))) }),
 		"getAllFlagNames": func(e *java.Env, _ java.Args) java.Value {
@@ -108,7 +142,7 @@ func flags() java.Methods {
 					place = slices.IndexFunc(all, func(f diagnose.Flag) bool { return f.Name == name })
 				}
 				if place >= 0 {
-					e.SetElement(a.Object(1), i, newFlag(e, all[place]))
+					e.SetElement(a.Object(1), i, newFlag(e, all[place], written[all[place].Name]))
 					found++
 				}
 			}
@@ -117,7 +151,7 @@ func flags() java.Methods {
 	}
 }
 
-func newFlag(e *java.Env, f diagnose.Flag) (value java.Handle) {
+func newFlag(e *java.Env, f diagnose.Flag, written bool) (value java.Handle) {
 	switch v := f.Value.(type) {
 	case bool:
 		value = e.Box(classfile.Boolean, java.Bool(v))
@@ -127,11 +161,14 @@ func newFlag(e *java.Env, f diagnose.Flag) (value java.Handle) {
 		value = posix.Decode(e, v)
 	}
 	origin := "DEFAULT"
-	if slices.ContainsFunc(e.Options.InputArguments, func(argument string) bool { return flagSetBy(argument) == f.Name }) {
+	if written {
+		origin = "MANAGEMENT"
+	} else if slices.ContainsFunc(e.Options.InputArguments, func(argument string) bool { return flagSetBy(argument) == f.Name }) {
 		origin = "VM_CREATION"
 	}
+	manageable := java.Bool(writeable(e.Options)[f.Name] != nil)
 	return e.New(extended+"Flag", "(Ljava/lang/String;Ljava/lang/Object;ZZLcom/sun/management/VMOption$Origin;)V",
-		e.NewString(f.Name).Value(), value.Value(), java.Bool(false), java.Bool(false), e.GetStatic("com/sun/management/VMOption$Origin", origin))
+		e.NewString(f.Name).Value(), value.Value(), manageable, manageable, e.GetStatic("com/sun/management/VMOption$Origin", origin))
 }
 
 // flagSetBy returns the name of the flag that an argument sets, or "".

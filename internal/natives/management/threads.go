@@ -7,8 +7,6 @@ import (
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/diagnose"
 	"github.com/tare-vm/tare/internal/java"
-	"github.com/tare-vm/tare/internal/mem"
-	"github.com/tare-vm/tare/internal/ref"
 )
 
 const (
@@ -142,7 +140,7 @@ func describe(e *java.Env, ids java.Handle, r request) []java.Handle {
 		}
 		release = trace(e, threads, r.depth)
 		if r.synchronizers {
-			held = synchronizersOf(e, threads)
+			held = diagnose.Synchronizers(e, threads)
 		}
 	})
 	defer release()
@@ -153,24 +151,6 @@ func describe(e *java.Env, ids java.Handle, r request) []java.Handle {
 		}
 	}
 	return infos
-}
-
-// synchronizersOf searches the heap, as nothing leads from a thread to the locks of
-// java.util.concurrent that it holds. The world is stopped.
-func synchronizersOf(e *java.Env, threads []*diagnose.Thread) map[*diagnose.Thread][]java.Handle {
-	byObject, held := map[ref.Ref]*diagnose.Thread{}, map[*diagnose.Thread][]java.Handle{}
-	for _, t := range threads {
-		if t != nil {
-			byObject[t.Object.Ref()] = t
-		}
-	}
-	e.Collector.EachReachable(func(at mem.Addr) {
-		object := e.Heap.Encode(at)
-		if owner := diagnose.SynchronizerOwner(e, object); owner != ref.Null && byObject[owner] != nil {
-			held[byObject[owner]] = append(held[byObject[owner]], e.NewHandle(object))
-		}
-	})
-	return held
 }
 
 func newInfo(e *java.Env, t *diagnose.Thread, r request, synchronizers []java.Handle) java.Handle {
