@@ -38,9 +38,8 @@ func (t *tally) add(instances, bytes int64) {
 type classTally struct {
 	class *class.Class
 	by    [representations]tally
-	// references lists the instance fields that are no primitives, and payload is the bytes of a flat instance.
+	// references lists the instance fields that are no primitives.
 	references []*class.Field
-	payload    int64
 }
 
 // census counts the reachable objects, and if it has an inspector the values in them.
@@ -64,11 +63,6 @@ func (c *census) tallyOf(k *class.Class) *classTally {
 			}
 		}
 	}
-	if k.Value != nil {
-		for _, leaf := range k.Value.Leaves {
-			t.payload += int64(leaf.Size)
-		}
-	}
 	c.classes[k] = t
 	return t
 }
@@ -81,7 +75,7 @@ func (c *census) object(at mem.Addr) {
 		if h.Cells.Contains(at) {
 			how = headerless
 		}
-		size -= c.fields(t, at, 0)
+		size -= c.fields(t, k, at, 0)
 		for i := 0; k.IsArray() && !k.Component.IsPrimitive() && i < int(heap.LengthAt(at)); i++ {
 			size -= c.value(c.inspector.Element(at, k, i, 0), 0)
 		}
@@ -89,10 +83,10 @@ func (c *census) object(at mem.Addr) {
 	t.by[how].add(1, size)
 }
 
-// fields counts the values in the fields of an instance, and returns the bytes that they take of it.
-func (c *census) fields(t *classTally, at mem.Addr, depth int) (taken int64) {
+// fields counts the values in the fields of an instance of exactly k, and returns the bytes that they take of it.
+func (c *census) fields(t *classTally, k *class.Class, at mem.Addr, depth int) (taken int64) {
 	for _, f := range t.references {
-		taken += c.value(c.inspector.Field(at, f, depth), depth)
+		taken += c.value(c.inspector.Field(at, k, f, depth), depth)
 	}
 	return taken
 }
@@ -100,9 +94,12 @@ func (c *census) fields(t *classTally, at mem.Addr, depth int) (taken int64) {
 // value counts what a variable holds, unless that is an object, and returns the bytes that it takes of its holder.
 func (c *census) value(held java.Content, depth int) (taken int64) {
 	if held.Flat != nil {
+		for _, leaf := range held.Value.Leaves {
+			taken += int64(leaf.Size)
+		}
 		t := c.tallyOf(held.Flat)
-		t.by[flat].add(1, t.payload-c.fields(t, held.Buffer, depth+1))
-		return t.payload
+		t.by[flat].add(1, taken-c.fields(t, held.Flat, held.Buffer, depth+1))
+		return taken
 	}
 	if c.e.Heap.IsImmediate(held.Ref) {
 		c.tallyOf(c.e.Classes.ClassOf(held.Ref)).by[immediate].add(1, 0)

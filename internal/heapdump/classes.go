@@ -158,7 +158,7 @@ func (d *dump) mirrorFields(c *class.Class) func(yield func(string, id) bool) {
 			if f.Kind != classfile.Reference {
 				continue
 			}
-			object := d.link(d.inspector.Field(d.e.Heap.Decode(mirrorOf(c)), f, 0), d.reserve(1), 0)
+			object := d.link(d.inspector.Field(d.e.Heap.Decode(mirrorOf(c)), d.e.Known.Class, f, 0), d.reserve(1), 0)
 			if object != 0 && !yield(f.Name, object) {
 				return
 			}

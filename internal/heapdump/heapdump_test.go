@@ -192,11 +192,18 @@ func zooVariants() [][]string {
 	return variants
 }
 
+// compileZoo returns the classes of Zoo and of other sources, which may use a library.
+func compileZoo(t *testing.T, j *jdk.JDK, library string, others ...string) string {
+	t.Helper()
+	flags := []string{"-cp", filepath.Join(javatest.Root(t), "api", "tare-lang.jar") + ":" + library}
+	return javatest.NewCompiler(j).Classes(t, javatest.Unit{Flags: flags, Sources: append(others, "testdata/Zoo.java")})
+}
+
 // dumpZoo returns the path of Zoo's dump, and what Zoo has printed.
 func dumpZoo(t *testing.T, j *jdk.JDK, flags ...string) (path, want string) {
 	t.Helper()
-	command := javatest.Tare(t, j, append(flags, "-XX:ValueClasses=Zoo$Id,Zoo$Tiny,Zoo$Point,Zoo$Wide,Zoo$Named,Zoo$Nested,Zoo$Empty",
-		"-XX:ContainerKey=1000", "--add-opens=java.base/java.lang=ALL-UNNAMED", "-cp", javatest.Compile(t, j, "testdata/Zoo.java"), "Zoo")...)
+	command := javatest.Tare(t, j, append(flags, "-XX:ValueClasses=Zoo$Id,Zoo$Tiny,Zoo$Point,Zoo$Wide,Zoo$Named,Zoo$Nested,Zoo$Empty,Zoo$Maybe",
+		"-XX:ContainerKey=1000", "--add-opens=java.base/java.lang=ALL-UNNAMED", "-cp", compileZoo(t, j, ""), "Zoo")...)
 	command.Dir = t.TempDir()
 	return filepath.Join(command.Dir, "zoo.hprof"), command.Output(t)
 }

@@ -166,12 +166,12 @@ func (d *dump) scratchAt(depth int) record {
 
 // instance writes an object or a buffer, after the values that it holds.
 func (d *dump) instance(self id, c *class.Class, at mem.Addr, depth int) {
-	entry := d.classes[c]
+	entry := d.classes[c.Canonical()]
 	r := d.scratchAt(depth).u1(itemInstance).id(self).u4(noTrace).id(entry.id).u4(entry.size)
 	for _, f := range entry.fields {
 		switch {
 		case f.Kind == classfile.Reference:
-			r = r.id(d.link(d.inspector.Field(at, f, depth), d.reserve(1), depth))
+			r = r.id(d.link(d.inspector.Field(at, c, f, depth), d.reserve(1), depth))
 		case namesGroup(f):
 			r = r.id(d.groups[*mem.At[heap.Group](at.Plus(f.Offset))])
 		default:

@@ -20,7 +20,7 @@ func readWithVisualVM(t *testing.T, path, topic string) string {
 	t.Helper()
 	j := javatest.JDKs(t)[0]
 	library := filepath.Join(cmp.Or(os.Getenv("VISUALVM"), "/usr/share/visualvm"), "visualvm/modules/org-graalvm-visualvm-lib-jfluid-heap.jar")
-	classes := javatest.NewCompiler(j).Classes(t, javatest.Unit{Flags: []string{"-cp", library}, Sources: []string{"testdata/Reader.java", "testdata/Zoo.java"}})
+	classes := compileZoo(t, j, library, "testdata/Reader.java")
 	return javatest.HotSpot(j, "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", classes+":"+library, "Reader", path, topic).Output(t)
 }
 

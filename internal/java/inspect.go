@@ -25,8 +25,9 @@ func (e *Env) NewInspector() *Inspector { return &Inspector{env: e} }
 type Content struct {
 	// Ref is the object or the immediate, unless the value is flat.
 	Ref ref.Ref
-	// Flat is the class of a flat value, and Buffer a copy of it.
+	// Flat is the class of a flat value, Value its leaves, and Buffer a copy of it.
 	Flat   *class.Class
+	Value  *container.Value
 	Buffer mem.Addr
 }
 
@@ -37,9 +38,9 @@ func (in *Inspector) buffer(depth int) mem.Addr {
 	return mem.AddrOf(in.buffers[depth])
 }
 
-// Field reads an instance field of a reference type from an object or a buffer.
-func (in *Inspector) Field(holder mem.Addr, f *class.Field, depth int) Content {
-	if f.IsFlat() {
+// Field reads an instance field of a reference type from an object or a buffer, whose class is exactly c.
+func (in *Inspector) Field(holder mem.Addr, c *class.Class, f *class.Field, depth int) Content {
+	if f = f.In(c); f.IsFlat() {
 		return in.flat(holder, f.Container, 0, depth)
 	}
 	return Content{Ref: in.env.Heap.Load(holder.Plus(f.Offset))}
@@ -61,7 +62,7 @@ func (in *Inspector) flat(holder mem.Addr, c *class.Container, index uint32, dep
 	case a.object != ref.Null:
 		return Content{Ref: a.object}
 	}
-	return Content{Flat: c.Class, Buffer: a.Buffer}
+	return Content{Flat: c.Class, Value: c.Value, Buffer: a.Buffer}
 }
 
 // Unpack returns a buffer with the fields of an immediate that is no name.

@@ -6,6 +6,7 @@ import java.lang.reflect.*;
 import java.net.*;
 import java.util.*;
 import java.util.stream.*;
+import tare.lang.*;
 
 public class Zoo {
     record Id(long bits) {}
@@ -29,7 +30,29 @@ public class Zoo {
         Cell(int n) { number = n; point = n % 3 == 0 ? null : new Point(n, -n); }
     }
 
+    static class Slot<@Any T> { T value; byte mark = 3; }
+    static class Slots<@Any T> extends Slot<T> { T other; }
+    record Maybe<@Any T>(T value, boolean present) {}
+
+    static Slots<Object> slots(Species<?> type, Object value) {
+        Slots<Object> slots = Species.<Slots<Object>>of(Slots.class, type).newInstance();
+        slots.value = value;
+        return slots;
+    }
+
+    static Object[] species() {
+        Species<Maybe<Long>> maybe = Species.of(Maybe.class, long.class);
+        Object[] longs = (Object[]) Species.of(Long.class).newArray(3);
+        longs[1] = Long.MAX_VALUE;
+        Object[] maybes = (Object[]) maybe.newArray(2);
+        maybes[0] = maybe.newInstance(-5L, true);
+        return new Object[] {
+            slots(Species.of(long.class), 1L << 50), slots(Species.of(Short.class), (short) -2), slots(Species.of(Point.class), new Point(5, 6)),
+            slots(Species.of(String.class), "erased"), slots(maybe, maybes[0]), new Slots<>(), longs, maybes};
+    }
+
     static class Exhibits {
+        static Object species = species();
         static Object boxes = new Object[] {
             1, 1, -1, 1 << 30, 5L, Long.MIN_VALUE, 0.5, Math.PI, 1.5f, 'x', (short) -3, (byte) -4, true, false, null,
             Colour.GREEN, "a", "text", new Tiny((byte) -1, true), new Point(1, 2)};
