@@ -72,7 +72,7 @@ func (e *emitter) land(branches ...int) {
 
 // finish returns the Code attribute.
 func (e *emitter) finish(name string, maxStack int, handlers []classfile.Handler, attributes []attribute) attribute {
-	if max(len(e.out), maxStack, e.locals) > math.MaxUint16 {
+	if e.spend(len(e.out)); max(len(e.out), maxStack, e.locals) > math.MaxUint16 {
 		tooLarge(name)
 	}
 	body := binary.BigEndian.AppendUint32(appendU16(nil, maxStack, e.locals), uint32(len(e.out)))
@@ -109,6 +109,9 @@ func (l *lowering) lowerCode(name string, code *classfile.Code) (_ attribute, or
 			e.expand(op, constantOperand(code.Bytes, pc))
 		} else {
 			jumps = e.copy(code.Bytes, pc, jumps)
+		}
+		if len(e.out) > math.MaxUint16 {
+			tooLarge(name)
 		}
 		for len(origin) < len(e.out) {
 			origin = append(origin, uint16(pc))

@@ -155,6 +155,7 @@ func (e *emitter) field(op Op, field classfile.Index) {
 // invoke boxes the receiver under the arguments, and calls it.
 func (e *emitter) invoke(method classfile.Index) {
 	_, _, descriptor := e.source.MemberRef(method)
+	e.spend(len(descriptor))
 	slots, _ := classfile.Signature(descriptor)
 	switch slots {
 	case 0:

@@ -131,6 +131,7 @@ func without(list []attribute, name string) []attribute {
 }
 
 func (l *lowering) memberOf(m classfile.Member) member {
+	l.spend(len(l.source.UTF8(m.Name)) + len(l.source.UTF8(m.Descriptor)))
 	return member{m.Flags, l.source.UTF8(m.Name), l.texts[l.loweredText(m.Descriptor)], l.attributesOf(m.Attributes)}
 }
 

@@ -15,6 +15,16 @@ type pool struct {
 	indexes map[string]classfile.Index
 	texts   map[classfile.Index]string
 	lowered map[classfile.Index]classfile.Index // of the descriptors of the source
+	work    int
+}
+
+// maxWork bounds the bytes of names, descriptors and code that lowering one class goes through.
+const maxWork = 1 << 26
+
+func (p *pool) spend(bytes int) {
+	if p.work += bytes; p.work > maxWork {
+		refuse("Class is too complex for Q and U types")
+	}
 }
 
 func appendU16[T ~int | ~uint16](out []byte, values ...T) []byte {
@@ -29,7 +39,8 @@ func encodeText(text string) []byte {
 }
 
 func (p *pool) copyPool(from *classfile.Pool) {
-	*p = pool{from, make([][]byte, from.Len()), map[string]classfile.Index{}, map[classfile.Index]string{}, map[classfile.Index]classfile.Index{}}
+	p.from, p.entries, p.indexes = from, make([][]byte, from.Len()), map[string]classfile.Index{}
+	p.texts, p.lowered = map[classfile.Index]string{}, map[classfile.Index]classfile.Index{}
 	for n := range from.Len() {
 		if i := classfile.Index(n); from.Tag(i) == classfile.TagUTF8 {
 			p.entries[i], p.texts[i] = encodeText(from.UTF8(i)), from.UTF8(i)
@@ -80,6 +91,7 @@ func (p *pool) loweredText(descriptor classfile.Index) classfile.Index {
 }
 
 func (p *pool) add(entry []byte) classfile.Index {
+	p.spend(len(entry))
 	i, known := p.indexes[string(entry)]
 	if !known {
 		if len(p.entries) == math.MaxUint16 {

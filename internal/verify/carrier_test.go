@@ -7,6 +7,7 @@ import (
 	cf "github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/classtest"
 	"github.com/tare-vm/tare/internal/javatest"
+	"github.com/tare-vm/tare/internal/lower"
 )
 
 // spell expands the short names in these cases.
@@ -24,6 +25,17 @@ func withCarriers() *classtest.Class {
 func addStatic(c *classtest.Class, descriptor, code string) *classtest.Class {
 	c.Method(cf.Static, "m", spell(descriptor), c.Code(6, 6, spell(code)))
 	return c
+}
+
+// digestLowered puts the code that would run to the analyses that trust it.
+func digestLowered(t *testing.T, source *cf.File) {
+	lowered, err := lower.File(source)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, m := range lowered.File.Methods {
+		digest(t, lowered.File, m, lowered.File.Code(m))
+	}
 }
 
 func TestCarrierCode(t *testing.T) {
@@ -100,7 +112,10 @@ func TestCarrierCode(t *testing.T) {
 		{"([UObj;)V", "aload_0, iconst_0, aaload, return", badOperand}, {"([UObj;)V", "aload_0, iconst_0, aconst_null, aastore, return", badOperand},
 		{"([LObj;)V", "aload_0, iconst_0, uaload, return", badOperand}, {"([UObj;)V", "aload_0, iconst_0, aconst_null, uastore, return", badOperand},
 	} {
-		_, err := w.link(addStatic(withCarriers(), test[0], test[1]).Bytes())
+		l, err := w.link(addStatic(withCarriers(), test[0], test[1]).Bytes())
+		if err == nil {
+			digestLowered(t, l.subject)
+		}
 		if got := outcome(err); test[2] == "" && err != nil || test[2] != "" && (verdict(err) != "VerifyError" || !strings.Contains(got, test[2])) {
 			t.Errorf("%s {%s}:\n got %s\nwant %q", test[0], test[1], got, test[2])
 		}

@@ -74,7 +74,7 @@ func FuzzLink(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		l, err := w.link(data)
-		if err != nil {
+		if err != nil || l.subject.HasCarriers() { // such code is lowered first
 			return
 		}
 		for _, m := range l.subject.Methods {
