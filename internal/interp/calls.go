@@ -95,8 +95,8 @@ func Interpret(e *java.Env, m *class.Method) Step {
 	body := m.Body()
 	checkStack(e, body.Height)
 	pushFrame(e, m, body.Extent)
-	if e.Limit.Load() == thread.Tripped {
-		e.Poll()
+	if e.Limit.Load() == thread.Tripped && e.PollOrAbort() {
+		return Step{Action: Throw}
 	}
 	if m.IsSynchronized() {
 		return Synchronize(e)
@@ -112,8 +112,12 @@ func PollAndRetry(e *java.Env, m *class.Method) Step {
 	}
 	checkStack(e, m.Body().Height)
 	pushFrame(e, m, m.Body().Extent)
-	e.Poll()
-	PopFrame(e)
+	if e.PollOrAbort() {
+		return Step{Action: Throw}
+	}
+	if PopFrame(e); e.Limit.Load() == thread.Tripped {
+		return Interpret(e, m)
+	}
 	return Step{Action: Call, Method: m}
 }
 

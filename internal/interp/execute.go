@@ -38,13 +38,13 @@ func execute(e *java.Env) Step {
 		e.Exception = e.NotNull(in.object(0)).Ref()
 		return Step{Action: Throw}
 	case op == bytecode.Tableswitch || op == bytecode.Lookupswitch || op == bytecode.GotoW:
-		if e.Limit.Load() == thread.Tripped {
-			e.Poll()
+		if e.Limit.Load() == thread.Tripped && e.PollOrAbort() {
+			return Step{Action: Throw}
 		}
 		next = in.bci + int(in.jump())
 	case op == bytecode.IfAcmpeq || op == bytecode.IfAcmpne:
-		if e.Limit.Load() == thread.Tripped {
-			e.Poll()
+		if e.Limit.Load() == thread.Tripped && e.PollOrAbort() {
+			return Step{Action: Throw}
 		}
 		if in.sp += two; e.Same((in.sp-two).ref(0), (in.sp-two).ref(1)) == (op == bytecode.IfAcmpeq) {
 			next = in.bci + int(int16(pc.u16(1)))

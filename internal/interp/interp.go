@@ -149,7 +149,9 @@ func (x *Interpreter) interpret(e *java.Env) Step {
 		e.Attend() // the time so far is not the callee's
 		return Step{Action: Call, Method: callee}
 	case stopLoop:
-		e.Poll()
+		if e.PollOrAbort() {
+			return Step{Action: Throw}
+		}
 		m := thread.MethodAt(e.FP)
 		if m.Record.Countdown <= 0 {
 			x.hot(e, m)

@@ -21,7 +21,7 @@ func (x *Interpreter) unwind(e *java.Env) Step {
 		if frame.IsOptimized() {
 			return x.Compiler.Unwind(e)
 		}
-		if m.Kind != class.MethodNative && len(m.Body().Handlers) > 0 {
+		if m.Kind != class.MethodNative && len(m.Body().Handlers) > 0 && hasBegun(e, m) {
 			top := thread.FixedBelow + m.Body().Extent + thread.SlotSize
 			state := thread.StateAt(e.FP)
 			thread.SetMethodAt(e.FP, m)
@@ -30,6 +30,9 @@ func (x *Interpreter) unwind(e *java.Env) Step {
 			if target, found := findHandler(e, m, uint16(frame.BCI)); found {
 				*state = thread.State{BCI: target, Top: top}
 				*mem.At[ref.Ref](e.SP), e.Exception = e.Exception, ref.Null
+				if e.LimitsHandlers() { // compiled code would rethrow to any handler
+					return Step{Action: Resume}
+				}
 				return x.continueAt(e, m)
 			}
 		}
@@ -38,9 +41,14 @@ func (x *Interpreter) unwind(e *java.Env) Step {
 	}
 }
 
+// hasBegun reports false of a top frame that was aborted before it got the lock of its method.
+func hasBegun(e *java.Env, m *class.Method) bool {
+	return !m.IsSynchronized() || *lockSlot(e.FP) != ref.Null
+}
+
 func findHandler(e *java.Env, m *class.Method, bci uint16) (target uint16, found bool) {
 	for _, h := range m.Body().Handlers {
-		if h.Start <= bci && bci < h.End && (h.Catch == 0 || catches(e, m.Class, h.Catch)) {
+		if h.Start <= bci && bci < h.End && e.MayHandle(m, h.Catch == 0) && (h.Catch == 0 || catches(e, m.Class, h.Catch)) {
 			return h.Target, true
 		}
 	}

@@ -41,11 +41,19 @@ func (e *Env) allocate(c *class.Class, size uint64, length int32) Handle {
 		if *slot != ref.Null {
 			break
 		}
-		if collected {
+		if collected && !e.reclaimFromHost() {
 			e.throwOutOfMemory(heapSpace)
 		}
 	}
 	return Handle(mem.AddrOf(slot))
+}
+
+// reclaimFromHost reports whether a Go program has let go of objects since the last collection.
+func (e *Env) reclaimFromHost() (reclaimed bool) {
+	if e.Host != nil && !e.exhausted {
+		e.Blocking(func() { reclaimed = e.Host.Reclaim() })
+	}
+	return reclaimed
 }
 
 // collect runs a collection and acts on its result. The world is stopped.

@@ -63,6 +63,9 @@ func (e *Env) initialize(c *class.Class) {
 func (e *Env) claim(c *class.Class) (claimed bool) {
 	table := &e.initializing
 	e.Await(thread.Forever, func() bool {
+		if c.State() == class.Initializing && e.abort != nil && e.abort.QuitsLock(false) {
+			e.abort.throw()
+		}
 		table.mu.Lock()
 		defer table.mu.Unlock()
 		switch c.State() {

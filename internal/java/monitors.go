@@ -72,8 +72,9 @@ func (e *Env) WaitOn(object Handle, timeout time.Duration) {
 		}
 		e.Waits.Add(1)
 		e.InStatus(timed(Waiting, timeout), func() {
-			notified = e.Wait(object.Ref(), timeout, e.IsInterrupted, func() { e.setStatus(e.Thread, Blocked) })
+			notified = e.Wait(object.Ref(), timeout, e.endsWait, func() { e.setStatus(e.Thread, Blocked) })
 		})
+		e.throwIfStubborn()
 	}
 	if !notified {
 		e.throwIfInterrupted("")
@@ -95,7 +96,8 @@ func (e *Env) NotifyOn(object Handle, all bool) {
 // Sleep does what Thread.sleep does.
 func (e *Env) Sleep(duration time.Duration) {
 	e.Waits.Add(1)
-	e.InStatus(Sleeping, func() { e.Await(duration, e.IsInterrupted) })
+	e.InStatus(Sleeping, func() { e.Await(duration, e.endsWait) })
+	e.throwIfStubborn()
 	e.throwIfInterrupted("sleep interrupted")
 }
 
@@ -106,8 +108,9 @@ func (e *Env) Park(timeout time.Duration) {
 	}
 	e.Waits.Add(1)
 	e.InStatus(timed(Parked, timeout), func() {
-		e.Await(timeout, func() bool { return e.permit.Swap(false) || e.IsInterrupted() })
+		e.Await(timeout, func() bool { return e.permit.Swap(false) || e.endsWait() })
 	})
+	e.throwIfStubborn()
 }
 
 // Unpark gives the thread of e its permit and wakes it. Any thread may call it.

@@ -71,13 +71,19 @@ func (e *Env) Bind(m *class.Method) *Binding {
 	if b := m.Binding.Load(); b != nil {
 		return (*b).(*Binding)
 	}
-	b := new(Binding)
+	var code Native
 	if m.Class.Loader.Privileged || m.Class.Module().Name != "" {
-		b.code = e.Natives.Find(m.Class.Name, m.Name, m.Descriptor)
+		code = e.Natives.Find(m.Class.Name, m.Name, m.Descriptor)
 	}
-	if b.code == nil {
+	if code == nil {
 		e.Throw("java/lang/UnsatisfiedLinkError", "'"+m.Signature()+"'")
 	}
+	return Implement(m, code)
+}
+
+// Implement gives a native method its code.
+func Implement(m *class.Method, code Native) *Binding {
+	b := &Binding{code: code}
 	above := thread.ArgumentsAbove + thread.SlotSize*(m.ArgSlots-1)
 	if !m.IsStatic() {
 		b.above, above = append(b.above, above), above-thread.SlotSize

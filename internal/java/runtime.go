@@ -19,6 +19,7 @@ import (
 	"github.com/tare-vm/tare/internal/cmem"
 	"github.com/tare-vm/tare/internal/gc"
 	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/host"
 	"github.com/tare-vm/tare/internal/jdk"
 	"github.com/tare-vm/tare/internal/jimage"
 	"github.com/tare-vm/tare/internal/mem"
@@ -39,6 +40,8 @@ type Runtime struct {
 	Natives   Natives
 	Known     Known
 	CMem      cmem.Heap
+	// Host is nil unless a Go program embeds the VM.
+	Host *host.Host
 	// Continuations is used only while there are virtual threads.
 	Continuations Continuations
 	Started       time.Time
@@ -110,6 +113,7 @@ type Env struct {
 	defining  []*class.Class
 	points    []Point // a buffer for stack traces
 	permit    atomic.Bool
+	abort     *Abort
 	creating  int  // exceptions under construction
 	exhausted bool // an OutOfMemoryError is under construction
 }

@@ -3,11 +3,11 @@ package java
 import (
 	"fmt"
 	"maps"
-	"os"
 	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/tare-vm/tare/internal/class"
@@ -77,7 +77,9 @@ func (r *Runtime) Attach(stackSize uint64) (*Env, error) {
 func (e *Env) Run(body func()) {
 	debug.SetPanicOnFault(true)
 	defer func() {
-		if fault := recover(); fault != nil {
+		if fault := recover(); e.World.HasEnded() {
+			e.Abandon()
+		} else if fault != nil {
 			e.Crash(e, fault)
 		}
 	}()
@@ -256,7 +258,7 @@ func (e *Env) Finish(uncaught Handle) {
 	self := e.Self()
 	if !uncaught.IsNull() {
 		if second := e.Try(func() { e.Invoke(threadClass, "dispatchUncaughtException", self.Value(), uncaught.Value()) }); second != Null {
-			fmt.Fprintf(os.Stderr, "\nException: %s thrown from the UncaughtExceptionHandler in thread \"%s\"\n", e.ClassOf(second), e.Name())
+			_, _ = fmt.Fprintf(e.Host.Writer(syscall.Stderr), "\nException: %s thrown from the UncaughtExceptionHandler in thread \"%s\"\n", e.ClassOf(second), e.Name())
 		}
 	}
 	e.Try(func() { e.Invoke(threadClass, "exit()V", self.Value()) })

@@ -3,7 +3,7 @@ package java
 import (
 	"errors"
 	"fmt"
-	"os"
+	"syscall"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/ref"
@@ -170,7 +170,7 @@ func (e *Env) reportOutOfMemory(message string) {
 		e.OnOutOfMemory(e, message)
 	}
 	if e.Options.ExitOnOutOfMemoryError {
-		_, _ = fmt.Fprintln(os.Stdout, "Terminating due to java.lang.OutOfMemoryError:", message)
+		_, _ = fmt.Fprintln(e.Host.Writer(syscall.Stdout), "Terminating due to java.lang.OutOfMemoryError:", message)
 		e.EnterSafe()
 		e.Halt(3)
 	}

@@ -278,7 +278,7 @@ func (x *Engine) Unwind(e *java.Env) interp.Step {
 	case i < 0:
 		interp.PopFrame(e)
 		return interp.Step{Action: interp.Throw}
-	case code.Handlers()[i].Target == 0:
+	case code.Handlers()[i].Target == 0 || e.LimitsHandlers():
 		e.SP -= optimized.SavedBytes
 		return x.deoptimize(s)
 	}

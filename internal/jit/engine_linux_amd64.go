@@ -94,6 +94,7 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 
 // Close ends the watch over the code. No thread may run it afterwards.
 func (x *Engine) Close() {
+	x.locked(func() { x.optimizing.queue = nil })
 	x.optimizing.worker.Wait()
 	if x.optimizing.compiler != nil {
 		x.optimizing.compiler.Close()

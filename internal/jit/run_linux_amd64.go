@@ -120,8 +120,11 @@ func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
 		if *code.Profile().Block(m.Flow().BlockAt(exit.BCI)) >= 0 {
 			x.loopedOften(e, m, code, exit.BCI)
 		}
+		if e.PollOrAbort() {
+			return interp.Step{Action: interp.Throw}
+		}
 		// With the stack at its limit the poll would fail for ever, so let the interpreter take a turn.
-		if e.Poll(); e.FP >= e.StackLimit {
+		if uintptr(e.FP) >= e.Limit.Load() {
 			if entry := x.loopEntry(e, m, exit.BCI); entry != 0 {
 				return interp.Step{Action: interp.Jump, Value: uint64(entry)}
 			}

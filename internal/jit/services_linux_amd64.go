@@ -57,8 +57,7 @@ func (s suspended) perform(snapshots *sync.Pool) bool {
 	low := func() *class.Class { return s.Classes.ClassAt(heap.ClassIndex(*operand)) }
 	switch s.Action {
 	case optimized.Poll:
-		s.Poll()
-		return s.FP >= s.StackLimit
+		return !s.PollOrAbort() && s.FP >= s.StackLimit
 	case optimized.Allocate:
 		return s.attempt(func() { *operand = uint64(s.allocate(low(), int(high))) })
 	case optimized.MultiArray:
@@ -133,7 +132,10 @@ func (s suspended) lock(object java.Handle) bool {
 	case s.IsVirtual(): // it can leave its carrier only from an interpreted frame
 		return false
 	}
-	if s.Lock(object); s.isInvalid() {
+	if !s.attempt(func() { s.Lock(object) }) {
+		return false
+	}
+	if s.isInvalid() {
 		s.Exit(object.Ref())
 	}
 	return true

@@ -41,6 +41,24 @@ func (t *Thread) TakeCancel() bool { return t.cancel.pending.Load() && t.cancel.
 // EINTR, which the caller hands to the class library instead of retrying. The goroutine is tied to
 // its system thread for the call only.
 func (t *Thread) Cancellable(call func() error) error {
+	return t.Signalled(func() error {
+		if t.TakeCancel() {
+			return unix.EINTR
+		}
+		return call()
+	})
+}
+
+// Signalled is Cancellable for a caller that retries: it leaves a pending Cancel to the next wait.
+func (t *Thread) Signalled(call func() error) error {
+	err := t.onOwnThread(call)
+	if err == unix.EINTR {
+		t.CutShort()
+	}
+	return err
+}
+
+func (t *Thread) onOwnThread(call func() error) error {
 	t.EnterSafe()
 	runtime.LockOSThread()
 	t.cancel.setThread(unix.Gettid())
@@ -49,9 +67,6 @@ func (t *Thread) Cancellable(call func() error) error {
 		runtime.UnlockOSThread()
 		t.LeaveSafe()
 	}()
-	if t.TakeCancel() {
-		return unix.EINTR
-	}
 	return call()
 }
 

@@ -157,21 +157,26 @@ func (t *Thread) TryEnter(object ref.Ref) bool {
 }
 
 // Enter enters a monitor that t does not hold, sleeping for as long as it takes.
-func (t *Thread) Enter(object ref.Ref) { t.PushLock(Lock{t.acquire(object), 0}) }
+func (t *Thread) Enter(object ref.Ref) { t.PushLock(Lock{t.acquire(object, false), 0}) }
 
 // acquire takes the lock of an object, and returns where the object is now.
-func (t *Thread) acquire(object ref.Ref) ref.Ref {
+func (t *Thread) acquire(object ref.Ref, retaking bool) ref.Ref {
 	t.BlockedOn = object
-	t.Await(Forever, func() (locked bool) {
+	locked := false
+	t.Await(Forever, func() bool {
+		quits := t.Aborter != nil && t.Aborter.QuitsLock(retaking)
 		t.World.withMonitor(t.BlockedOn, func(m *monitor, word *atomic.Uint32) {
-			if locked = lockOrMark(word); locked {
+			if locked = lockOrMark(word); locked || quits {
 				t.waiter.leaveQueue()
 			} else if t.waiter.queue == nil {
 				m.entering.add(&t.waiter)
 			}
 		})
-		return locked
+		return locked || quits
 	})
+	if !locked {
+		t.quitLock(retaking)
+	}
 	object, t.BlockedOn = t.BlockedOn, ref.Null
 	return object
 }
@@ -235,7 +240,7 @@ func (t *Thread) Wait(object ref.Ref, timeout time.Duration, interrupted func() 
 		}
 	})
 	woken()
-	t.acquire(object)
+	t.acquire(object, true)
 	return notified
 }
 

@@ -53,6 +53,10 @@ type Thread struct {
 	// BlockedOn is the object that the thread wants to lock, and WaitingOn the one in whose wait set
 	// it is. Other threads read them while the world is stopped.
 	BlockedOn, WaitingOn ref.Ref
+	// Aborter is nil unless a caller from Go may cancel what the thread does.
+	Aborter Aborter
+	// InHost says that the thread is safe in a function of the Go program, which nothing can end.
+	InHost atomic.Bool
 
 	memory      mem.Range
 	running     atomic.Bool

@@ -27,9 +27,12 @@ type World struct {
 	mu       sync.Mutex // guards threads and departed, briefly
 	threads  []*Thread
 	departed uint64 // what the threads that have ended allocated
+	// abandoned holds the memory of the threads that have left a world that has ended.
+	abandoned []mem.Range
 
 	gate     sync.RWMutex // write-locked while the world is stopped
 	stopping atomic.Bool
+	ended    atomic.Bool
 	arrived  chan struct{}
 }
 
@@ -46,6 +49,10 @@ func (w *World) Attach(stackSize uint64) (*Thread, error) {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if w.HasEnded() {
+		t.memory.Unmap()
+		return nil, ErrEnded
+	}
 	t.place = len(w.threads)
 	w.threads = append(w.threads, t)
 	return t, nil
@@ -58,9 +65,7 @@ func (t *Thread) Detach() {
 	t.RetireBuffer()
 	w.mu.Lock()
 	w.departed += t.AllocatedBytes()
-	last := len(w.threads) - 1
-	w.threads[t.place], w.threads[last].place = w.threads[last], t.place
-	w.threads = slices.Delete(w.threads, last, last+1)
+	t.unlist()
 	w.mu.Unlock()
 	t.memory.Unmap()
 	t.EnterSafe()
@@ -99,14 +104,21 @@ func (t *Thread) turnSafe() {
 
 // LeaveSafe waits until the world is not stopped, and makes t running.
 func (t *Thread) LeaveSafe() {
-	w := t.World
-	if t.running.Store(true); w.stopping.Load() {
-		t.turnSafe()
-		w.gate.RLock()
-		t.running.Store(true)
-		w.gate.RUnlock()
+	if t.running.Store(true); t.World.stopping.Load() {
+		t.awaitRestart()
 	}
 	t.Attend()
+}
+
+func (t *Thread) awaitRestart() {
+	w := t.World
+	t.turnSafe()
+	w.gate.RLock()
+	defer w.gate.RUnlock()
+	if w.HasEnded() {
+		panic(ErrEnded)
+	}
+	t.running.Store(true)
 }
 
 // Blocking runs f while t is safe. Whatever may wait, or take long, belongs in it.
@@ -135,12 +147,16 @@ func (t *Thread) StopTheWorld(f func()) {
 	})
 }
 
-// Stop runs f while no thread runs. The caller is safe, or is no Java thread.
+// Stop runs f while no thread runs. The caller is safe, or is no Java thread. Once the
+// world has ended it does nothing.
 func (w *World) Stop(f func()) {
 	w.gate.Lock()
 	defer w.gate.Unlock()
+	if w.HasEnded() {
+		return
+	}
 	w.stopping.Store(true)
-	defer w.stopping.Store(false)
+	defer func() { w.stopping.Store(w.HasEnded()) }()
 	for {
 		waiting := false
 		w.mu.Lock()

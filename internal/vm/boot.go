@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"strings"
 
 	"github.com/tare-vm/tare/internal/diagnose"
 	"github.com/tare-vm/tare/internal/java"
@@ -26,12 +27,14 @@ func (v *VM) Run(main func(e *java.Env) int) int {
 	}
 	go e.Run(func() {
 		status := 1
-		if boot(e) {
+		if err := boot(e); err == nil {
 			group := e.Get(e.ThreadFields(e.Self()), "group").Object()
 			e.Finish(e.Try(func() { status = main(e) }))
 			e.Try(func() { e.Adopt(group, "DestroyJavaVM", false) })
 			e.AwaitOthers()
 			e.Try(func() { e.Invoke("java/lang/Shutdown", "shutdown()V") })
+		} else if err != errBootLayer {
+			fmt.Printf("%s\n%v\n", bootFailed, err)
 		}
 		e.EnterSafe()
 		v.halt(status)
@@ -63,27 +66,31 @@ func (v *VM) crash(e *java.Env, fault any) {
 	})
 }
 
-// boot takes the JDK through its own start-up, or says why it cannot.
-func boot(e *java.Env) (booted bool) {
+// errBootLayer is a failure that the library has explained: to a Go program, on standard error.
+var errBootLayer = errors.New("the modules cannot be set up; standard error has the reason")
+
+// boot takes the JDK through its own start-up.
+func boot(e *java.Env) (err error) {
 	if err := e.Bootstrap(); err != nil {
-		fmt.Printf("%s\n%v\n", bootFailed, err)
-		return false
+		return err
 	}
 	e.Scoped(func() {
 		failure := e.Try(func() {
 			startCore(e)
 			e.Invoke(systemClass, "initPhase1()V")
+			connectStreams(e)
 			initialize(e, "java/lang/invoke/MethodHandle", "java/lang/invoke/MemberName", "java/lang/invoke/MethodHandleNatives")
-			if e.Invoke(systemClass, "initPhase2(ZZ)I", java.Bool(false), java.Bool(false)).Int() == 0 {
-				e.Invoke(systemClass, "initPhase3()V")
-				booted = true
+			if e.Invoke(systemClass, "initPhase2(ZZ)I", java.Bool(e.Host != nil), java.Bool(false)).Int() != 0 {
+				err = errBootLayer
+				return
 			}
+			e.Invoke(systemClass, "initPhase3()V")
 		})
 		if failure != java.Null {
-			fmt.Printf("%s\n%s", bootFailed, e.DescribeWithTrace(failure))
+			err = errors.New(strings.TrimSuffix(e.DescribeWithTrace(failure), "\n"))
 		}
 	})
-	return booted
+	return err
 }
 
 func initialize(e *java.Env, classes ...string) {

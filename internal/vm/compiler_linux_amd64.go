@@ -13,6 +13,7 @@ func (v *VM) addCompiler(space mem.Range) error {
 	engine, err := jit.New(&v.runtime, space)
 	if err == nil {
 		v.interpreter.Compiler, v.observers.newTimer = engine, engine.NewTimer
+		v.runtime.Host.OnRelease(engine.Close)
 	}
 	return err
 }

@@ -6,18 +6,22 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
+
+	"github.com/tare-vm/tare/internal/host"
 )
 
 // logger writes the lines that -Xlog selects, in HotSpot's layout.
 type logger struct {
 	start   time.Time
+	host    *host.Host
 	outputs map[string]io.Writer
 	err     error // the first file that could not be made
 }
 
-func newLogger() *logger {
-	return &logger{start: time.Now(), outputs: map[string]io.Writer{"": os.Stdout, "stderr": os.Stderr}}
+func newLogger(h *host.Host) *logger {
+	return &logger{start: time.Now(), host: h, outputs: map[string]io.Writer{"": h.Writer(syscall.Stdout), "stderr": h.Writer(syscall.Stderr)}}
 }
 
 // to returns a function that logs a line with some tags to an output.
@@ -30,6 +34,7 @@ func (l *logger) to(output, tags string) func(string) {
 			return func(string) {}
 		}
 		l.outputs[output] = file
+		l.host.OnRelease(func() { _ = file.Close() }) // it has no buffer
 	}
 	out := l.outputs[output]
 	return func(line string) {

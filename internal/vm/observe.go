@@ -35,7 +35,7 @@ func (v *VM) dumpOnOutOfMemory(e *java.Env, message string) {
 	if dumped := &v.observers.dumped; e.Options.HeapDumpOnOutOfMemoryError && !dumped.Load() {
 		e.StopTheWorld(func() {
 			if !dumped.Swap(true) {
-				heapdump.OnOutOfMemory(e, message, os.Stdout)
+				heapdump.OnOutOfMemory(e, message, v.log.outputs[""])
 			}
 		})
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/url"
-	"os"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -35,6 +34,7 @@ func (v *VM) valueConfig() class.ValueConfig {
 	h.PacksValues = o.ValueImmediates && h.HasImmediates()
 	classPath, _ := o.Property("java.class.path")
 	peeker := &peeker{classPath: classPath}
+	v.runtime.Host.OnRelease(peeker.close)
 	config := class.ValueConfig{
 		FlattenFields: o.FieldFlattening, FlattenArrays: o.ArrayFlattening, Immediates: h.PacksValues,
 		Model: container.Model{
@@ -42,7 +42,7 @@ func (v *VM) valueConfig() class.ValueConfig {
 			Prefer: o.ContainerEncoding, Key: cmp.Or(o.ContainerKey, rand.Uint64()),
 		},
 		IsAnnotated: peeker.isAnnotated,
-		Warn:        func(text string) { fmt.Fprintln(os.Stderr, "Tare warning:", text) },
+		Warn:        func(text string) { _, _ = fmt.Fprintln(v.log.outputs["stderr"], "Tare warning:", text) },
 	}
 	if o.EnumIndexes && !o.EnumImmediates {
 		config.IsEnum = peeker.isEnum
@@ -136,6 +136,12 @@ func (p *peeker) find(name, path string) []byte {
 	}
 	data, _, _ := p.paths[path].Find(name, "") // the loader reports a damaged file when it gets there
 	return data
+}
+
+func (p *peeker) close() {
+	for _, path := range p.paths {
+		path.Close()
+	}
 }
 
 func (v *VM) nameConfig() (names class.NameConfig) {

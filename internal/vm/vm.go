@@ -11,6 +11,7 @@ import (
 	"github.com/tare-vm/tare/internal/classpath"
 	"github.com/tare-vm/tare/internal/gc"
 	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/host"
 	"github.com/tare-vm/tare/internal/interp"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jdk"
@@ -40,16 +41,19 @@ type VM struct {
 }
 
 // New reserves the memory of a VM. Nothing runs until Run.
-func New(o *options.Options, j *jdk.JDK) (*VM, error) {
-	v := &VM{log: newLogger(), exited: make(chan int, 1)}
+func New(o *options.Options, j *jdk.JDK) (*VM, error) { return assemble(o, j, nil) }
+
+func assemble(o *options.Options, j *jdk.JDK, h *host.Host) (*VM, error) {
+	v := &VM{log: newLogger(h), exited: make(chan int, 1)}
 	r := &v.runtime
 	r.Options, r.JDK, r.Engine, r.Halt, r.Crash = o, j, &v.interpreter, v.halt, v.crash
-	r.Started = v.log.start
+	r.Started, r.Host = v.log.start, h
 
 	var err error
 	if r.Image, err = jimage.Open(filepath.Join(j.Home, "lib", "modules")); err != nil {
 		return nil, err
 	}
+	h.OnRelease(r.Image.Close)
 	spaces, err := mem.Reserve(classSpaceSize+rootSpaceSize+codeSpaceSize, mem.ReadWrite)
 	if err != nil {
 		return nil, fmt.Errorf("no room for class metadata: %w", err)
@@ -61,9 +65,17 @@ func New(o *options.Options, j *jdk.JDK) (*VM, error) {
 		return nil, err
 	}
 	r.World = thread.NewWorld(r.Heap, r.Collector)
+	bootPath := classpath.NewBoot(r.Image, o.BootAppend, o.Patches)
+	h.OnRelease(func() {
+		bootPath.Close()
+		r.CMem.Close()
+		r.World.Release()
+		r.Heap.Release()
+		spaces.Unmap()
+	})
 	r.Classes = class.NewRegistry(class.Config{
 		Heap: r.Heap, Collector: r.Collector, Values: v.valueConfig(), Names: v.nameConfig(),
-		FindBoot: withBuiltIns(classpath.NewBoot(r.Image, o.BootAppend, o.Patches)),
+		FindBoot: withBuiltIns(bootPath),
 		Release:  j.Release, Preview: o.EnablePreview, WatchValueBased: o.LockedAtBirth || o.DiagnoseValueBasedSync != 0,
 		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,
 		Countdown: math.MaxInt32,

@@ -108,7 +108,7 @@ func setModified(path string, a java.Args) error {
 
 func createExclusively(e *java.Env, a java.Args) java.Value {
 	path := posix.Encode(e, a.Object(1))
-	fd, err := posix.Call(e, func() (int, error) { return openFile(path, unix.O_RDWR|unix.O_CREAT|unix.O_EXCL) })
+	fd, err := posix.Call(e, func() (int, error) { return e.Host.Opened(openFile(path, unix.O_RDWR|unix.O_CREAT|unix.O_EXCL)) })
 	if err == unix.EEXIST || path == "/" {
 		return java.Bool(false)
 	}

@@ -23,6 +23,9 @@ func inputMethods() java.Methods {
 			return java.Long(seek(e, a, a.Long(1), unix.SEEK_CUR) - before)
 		},
 		"available0": func(e *java.Env, a java.Args) java.Value {
+			if input := e.Host.InputAt(openFD(e, a)); input != nil {
+				return java.Int(input.Available())
+			}
 			return java.Int(int32(min(measure(e, a, posix.Available), math.MaxInt32)))
 		},
 		"isRegularFile0": func(e *java.Env, a java.Args) java.Value {
@@ -106,7 +109,7 @@ func open(e *java.Env, a java.Args, flags int) java.Value {
 	for len(path) > 1 && strings.HasSuffix(path, "/") {
 		path = path[:len(path)-1]
 	}
-	fd, err := posix.Call(e, func() (int, error) { return openFile(path, flags) })
+	fd, err := posix.Call(e, func() (int, error) { return e.Host.Opened(openFile(path, flags)) })
 	if err != nil {
 		reason := e.NewString(posix.Strerror(err))
 		e.ThrowObject(e.New("java/io/FileNotFoundException", "(Ljava/lang/String;Ljava/lang/String;)V", a.Object(1).Value(), reason.Value()))
@@ -138,9 +141,21 @@ func region(e *java.Env, a java.Args) []byte {
 
 func read(e *java.Env, a java.Args, into []byte) int {
 	fd := openFD(e, a)
+	if input := e.Host.InputAt(fd); input != nil {
+		n, err := input.Read(e.Thread, into)
+		checkHost(e, err)
+		return n
+	}
 	n, err := posix.Call(e, func() (int, error) { return unix.Read(fd, into) })
 	posix.Check(e, err)
 	return n
+}
+
+// checkHost throws the error of a Go program's reader or writer.
+func checkHost(e *java.Env, err error) {
+	if err != nil {
+		e.Throw(java.IOException, err.Error())
+	}
 }
 
 func readOne(e *java.Env, a java.Args) java.Value {
@@ -168,6 +183,10 @@ func readMany(e *java.Env, a java.Args) java.Value {
 func write(e *java.Env, a java.Args, data []byte) java.Value {
 	for len(data) > 0 {
 		fd := openFD(e, a)
+		if output := e.Host.OutputAt(fd); output != nil {
+			checkHost(e, output.Send(e.Thread, data))
+			break
+		}
 		n, err := posix.Call(e, func() (int, error) { return unix.Write(fd, data) })
 		posix.Check(e, err)
 		data = data[n:]

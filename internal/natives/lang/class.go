@@ -141,5 +141,8 @@ func callerClass(e *java.Env, _ java.Args) java.Value {
 			return e.Mirror(m.Class).Value()
 		}
 	}
+	if e.Host != nil {
+		return java.Handle(e.Host.Caller).Value()
+	}
 	return java.Null.Value()
 }

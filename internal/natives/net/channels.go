@@ -36,6 +36,7 @@ func ioUtil() java.Methods {
 				flags |= unix.O_NONBLOCK
 			}
 			posix.Check(e, unix.Pipe2(ends[:], flags))
+			e.Host.Own(ends[:]...)
 			return java.Long(ends[0]<<32 | ends[1])
 		},
 		"write1": func(e *java.Env, a java.Args) java.Value {
@@ -122,7 +123,7 @@ func replace(e *java.Env, fd, old, flags int) {
 func closeFD(e *java.Env, fd int) {
 	var err error
 	if fd != -1 {
-		e.Blocking(func() { err = unix.Close(fd) })
+		e.Blocking(func() { err = e.Host.Close(fd) })
 	}
 	if err != unix.EINTR {
 		posix.Check(e, err)

@@ -29,7 +29,7 @@ func unixDomainSockets() java.Methods {
 	return java.Methods{
 		"init": java.Returns(java.Bool(true)),
 		"socket0": func(e *java.Env, _ java.Args) java.Value {
-			fd, err := unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+			fd, err := e.Host.Opened(unix.Socket(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0))
 			return result(e, fd, err, checkSocket)
 		},
 		"bind0": func(e *java.Env, a java.Args) java.Value {
@@ -94,15 +94,15 @@ func inheritedChannel() java.Methods {
 			return java.Int(unknown)
 		},
 		"dup": func(e *java.Env, a java.Args) java.Value {
-			fd, err := unix.FcntlInt(uintptr(a.Int(0)), unix.F_DUPFD_CLOEXEC, 0)
+			fd, err := e.Host.Opened(unix.FcntlInt(uintptr(e.Host.Inherited(int(a.Int(0)))), unix.F_DUPFD_CLOEXEC, 0))
 			return result(e, fd, err, posix.Check)
 		},
 		"dup2": func(e *java.Env, a java.Args) java.Value {
-			replace(e, int(a.Int(0)), int(a.Int(1)), 0)
+			replace(e, int(a.Int(0)), e.Host.Inherited(int(a.Int(1))), 0)
 			return java.Void
 		},
 		"open0": func(e *java.Env, a java.Args) java.Value { // and the modes too
-			fd, err := unix.Open(posix.Encode(e, a.Object(0)), int(a.Int(1))|unix.O_CLOEXEC, 0)
+			fd, err := e.Host.Opened(unix.Open(posix.Encode(e, a.Object(0)), int(a.Int(1))|unix.O_CLOEXEC, 0))
 			return result(e, fd, err, posix.Check)
 		},
 		"close0": func(e *java.Env, a java.Args) java.Value {

@@ -64,7 +64,7 @@ func lookUp(e *java.Env, name java.Handle, p policy) java.Value {
 	text := posix.Encode(e, name)
 	var found []netip.Addr
 	var err error
-	e.Blocking(func() { found, err = resolver().LookupNetIP(context.Background(), p.network(), text) })
+	posix.Aside(e, func(ctx context.Context) { found, err = resolver().LookupNetIP(ctx, p.network(), text) })
 	if found = p.apply(found); len(found) == 0 {
 		e.Throw(unknownHost, e.GoString(name)+": "+lookupFailure(err))
 	}
@@ -94,7 +94,7 @@ func scopeOf(zone string) uint32 {
 func hostByAddress(e *java.Env, a java.Args) java.Value {
 	ip := ipIn(e, a.Object(1))
 	var names []string
-	e.Blocking(func() { names, _ = resolver().LookupAddr(context.Background(), ip.String()) })
+	posix.Aside(e, func(ctx context.Context) { names, _ = resolver().LookupAddr(ctx, ip.String()) })
 	if len(names) == 0 {
 		e.Throw(unknownHost, "")
 	}

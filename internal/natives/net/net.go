@@ -28,9 +28,10 @@ type network struct {
 // Register adds the package's natives.
 func Register(r *java.Runtime) {
 	n := &network{
-		ended: sync.OnceValues(newEndedSocket),
+		ended: sync.OnceValues(func() (int, error) { return r.Host.Opened(newEndedSocket()) }),
 		ipv4:  sync.OnceValue(func() bool { return hasFamily(unix.AF_INET) }),
 	}
+	r.Host.OnRelease(n.poller.close)
 	add := r.Natives.Add
 	add("sun/nio/ch/IOUtil", ioUtil)
 	add("sun/nio/ch/NativeThread", nativeThread)

@@ -50,8 +50,11 @@ func (p *poller) await(t *thread.Thread, fd int, events int16, timeout time.Dura
 	})
 	if s.ready.Load() == 0 {
 		p.mu.Lock()
-		defer p.mu.Unlock()
 		p.remove(fd, func(other *sleeper) bool { return other == s })
+		p.mu.Unlock()
+	}
+	if err != nil {
+		t.CutShort()
 	}
 	return int16(s.ready.Load()), err
 }
@@ -130,6 +133,16 @@ func (p *poller) start() (err error) {
 		})
 	}()
 	return nil
+}
+
+// close ends the instance and its goroutine. No thread is left to sleep on it.
+func (p *poller) close() {
+	p.mu.Lock()
+	file := p.file
+	p.mu.Unlock()
+	if file != nil {
+		_ = file.Close() // only read
+	}
 }
 
 func (p *poller) deliver(events []unix.EpollEvent) {

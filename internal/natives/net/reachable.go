@@ -2,6 +2,7 @@ package net
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"math/rand/v2"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/natives/posix"
 )
 
 // trial is one call of InetAddress.isReachable.
@@ -24,7 +26,7 @@ func reachable(e *java.Env, t trial, milliseconds int32) java.Value {
 	t.deadline = time.Now().Add(timeoutOf(int64(milliseconds)))
 	var answered bool
 	var err error
-	e.Blocking(func() {
+	posix.Aside(e, func(context.Context) {
 		if answered, err = t.ping(); err == unix.EPERM || err == unix.EACCES {
 			answered, err = t.knock(echoPort)
 		}

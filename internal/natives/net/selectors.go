@@ -19,7 +19,7 @@ func (n *network) epoll() java.Methods {
 		"eventsOffset": java.Returns(java.Int(0)),
 		"dataOffset":   java.Returns(java.Int(size - dataSize)),
 		"create": func(e *java.Env, _ java.Args) java.Value {
-			fd, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
+			fd, err := e.Host.Opened(unix.EpollCreate1(unix.EPOLL_CLOEXEC))
 			return result(e, fd, err, posix.Check)
 		},
 		"ctl": func(_ *java.Env, a java.Args) java.Value {
@@ -46,7 +46,7 @@ func (n *network) epoll() java.Methods {
 func eventFD() java.Methods {
 	return java.Methods{
 		"eventfd0": func(e *java.Env, _ java.Args) java.Value {
-			fd, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
+			fd, err := e.Host.Opened(unix.Eventfd(0, unix.EFD_CLOEXEC))
 			return result(e, fd, err, posix.Check)
 		},
 		"set0": func(e *java.Env, a java.Args) java.Value {
@@ -59,8 +59,10 @@ func eventFD() java.Methods {
 func pollSelector() java.Methods {
 	return java.Methods{"poll": func(e *java.Env, a java.Args) java.Value {
 		var count int
-		var err error
-		e.Blocking(func() { count, err = unix.Poll(mem.Slice[unix.PollFd](a.Addr(0), int(a.Int(1))), int(a.Int(2))) })
+		err := e.Signalled(func() (err error) {
+			count, err = unix.Poll(mem.Slice[unix.PollFd](a.Addr(0), int(a.Int(1))), int(a.Int(2)))
+			return err
+		})
 		return result(e, count, err, posix.Check)
 	}}
 }

@@ -132,7 +132,7 @@ func (n *network) socket(e *java.Env, a java.Args) java.Value {
 	if stream {
 		kind = unix.SOCK_STREAM
 	}
-	fd, err := unix.Socket(family, kind|unix.SOCK_CLOEXEC, 0)
+	fd, err := e.Host.Opened(unix.Socket(family, kind|unix.SOCK_CLOEXEC, 0))
 	checkSocket(e, err)
 	for _, option := range [...]struct {
 		applies            bool
@@ -149,7 +149,7 @@ func (n *network) socket(e *java.Env, a java.Args) java.Value {
 			continue
 		}
 		if err := unix.SetsockoptInt(fd, option.level, option.name, option.value); err != nil && err != unix.ENOPROTOOPT {
-			_ = unix.Close(fd) // never used
+			_ = e.Host.Close(fd) // never used
 			posix.Throw(e, socketException, err)
 		}
 	}
@@ -182,13 +182,13 @@ func accept(e *java.Env, a java.Args, describe func(peer *socketAddress) java.Ha
 		}
 		// This blocks only if another process shares the socket and was quicker.
 		err = e.Cancellable(func() (err error) {
-			fd, err = peer.take(unix.SYS_ACCEPT4, listener)
+			fd, err = e.Host.Opened(peer.take(unix.SYS_ACCEPT4, listener))
 			return err
 		})
 	}
 	if err == nil {
 		if thrown := e.Try(func() { e.SetElement(a.Object(2), 0, describe(&peer)) }); thrown != java.Null {
-			_ = unix.Close(fd) // nobody else has it
+			_ = e.Host.Close(fd) // nobody else has it
 			e.ThrowObject(thrown)
 		}
 		posix.SetFD(e, a.Object(1), fd)

@@ -29,10 +29,10 @@ func pathMethods() java.Methods {
 		"getcwd":    text(func(java.Args) (string, error) { return unix.Getwd() }),
 		"readlink0": text(func(a java.Args) (string, error) { return posix.Readlink(pathAt(a, 0)) }),
 		"realpath0": text(func(a java.Args) (string, error) { return posix.Realpath(pathAt(a, 0)) }),
-		"open0": number(func(a java.Args) (int, error) {
+		"open0": opener(func(a java.Args) (int, error) {
 			return unix.Open(pathAt(a, 0), intAt(a, 1)|unix.O_CLOEXEC, modeAt(a, 2))
 		}),
-		"openat0": number(func(a java.Args) (int, error) {
+		"openat0": opener(func(a java.Args) (int, error) {
 			return unix.Openat(intAt(a, 0), pathAt(a, 1), intAt(a, 2)|unix.O_CLOEXEC, modeAt(a, 3))
 		}),
 		"link0":     action(func(a java.Args) error { return unix.Link(pathAt(a, 0), pathAt(a, 1)) }),
@@ -61,7 +61,7 @@ func bytesAt(a java.Args, i int) []byte { return mem.Slice[byte](a.Addr(i), intA
 
 func descriptorMethods() java.Methods {
 	return withZeros(java.Methods{
-		"dup": number(func(a java.Args) (int, error) { return unix.FcntlInt(uintptr(a.Int(0)), unix.F_DUPFD_CLOEXEC, 0) }),
+		"dup": opener(func(a java.Args) (int, error) { return unix.FcntlInt(uintptr(a.Int(0)), unix.F_DUPFD_CLOEXEC, 0) }),
 		"close": func(e *java.Env, a java.Args) java.Value {
 			if err := posix.Close(e, intAt(a, 0)); e.JDK.Release > 17 { // 17 is not prepared for an exception
 				check(e, err)
@@ -105,7 +105,7 @@ func directoryMethods() java.Methods {
 	return withZeros(java.Methods{
 		"opendir": func(e *java.Env, a java.Args) java.Value {
 			fd := must(e, func() (int, error) {
-				return unix.Open(pathAt(a, 0), unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
+				return e.Host.Opened(unix.Open(pathAt(a, 0), unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0))
 			})
 			return java.Long(open.Add(&posix.Directory{FD: fd}))
 		},

@@ -21,7 +21,7 @@ func mappingMethods() java.Methods {
 			return mapFile(e, posix.FD(e, e.Get(a.Object(0), "fd").Object()), a)
 		},
 		"unmap0": func(e *java.Env, a java.Args) java.Value {
-			e.Blocking(mem.Range{Start: a.Addr(0), End: a.Addr(0) + a.Addr(1)}.Unmap)
+			e.Blocking(func() { e.Host.Unmap(mem.Range{Start: a.Addr(0), End: a.Addr(0) + a.Addr(1)}) })
 			return java.Int(0)
 		},
 	}
@@ -44,6 +44,9 @@ func mapFile(e *java.Env, fd int, a java.Args) java.Value {
 	var errno unix.Errno
 	e.Blocking(func() {
 		at, _, errno = unix.Syscall6(unix.SYS_MMAP, 0, uintptr(size), uintptr(access), uintptr(flags), uintptr(fd), uintptr(position))
+		if errno == 0 {
+			e.Host.Mapped(mem.Range{Start: mem.Addr(at), End: mem.Addr(at) + mem.Addr(size)})
+		}
 	})
 	switch {
 	case errno == unix.ENOMEM: // the library then collects unreachable mappings and tries again

@@ -57,6 +57,13 @@ func number(call func(a java.Args) (int, error)) java.Native {
 	}
 }
 
+// opener is number for a call that returns a new descriptor.
+func opener(call func(a java.Args) (int, error)) java.Native {
+	return func(e *java.Env, a java.Args) java.Value {
+		return java.Int(must(e, func() (int, error) { return e.Host.Opened(call(a)) }))
+	}
+}
+
 // text makes a byte[] native of a call that may block.
 func text(call func(a java.Args) (string, error)) java.Native {
 	return func(e *java.Env, a java.Args) java.Value {

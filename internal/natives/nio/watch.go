@@ -13,7 +13,7 @@ func watchMethods() java.Methods {
 		"eventOffsets": func(e *java.Env, _ java.Args) java.Value { // of wd, mask, cookie, len and name
 			return java.NewPrimitives(e, classfile.Int, []int32{0, 4, 8, 12, unix.SizeofInotifyEvent}).Value()
 		},
-		"inotifyInit": number(func(java.Args) (int, error) { return unix.InotifyInit1(unix.IN_CLOEXEC) }),
+		"inotifyInit": opener(func(java.Args) (int, error) { return unix.InotifyInit1(unix.IN_CLOEXEC) }),
 		"inotifyAddWatch": number(func(a java.Args) (int, error) {
 			return unix.InotifyAddWatch(intAt(a, 0), pathAt(a, 1), uint32(a.Int(2)))
 		}),
@@ -25,6 +25,7 @@ func watchMethods() java.Methods {
 		"socketpair": func(e *java.Env, a java.Args) java.Value {
 			ends, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
 			check(e, err)
+			e.Host.Own(ends[:]...)
 			copy(java.Elements[int32](e, a.Object(0)), []int32{int32(ends[0]), int32(ends[1])})
 			return java.Void
 		},

@@ -96,7 +96,7 @@ func Available(fd int) (int64, error) {
 
 // Close closes fd. An interrupted close has freed the number too, so it counts as done.
 func Close(e *java.Env, fd int) (err error) {
-	e.Blocking(func() { err = unix.Close(fd) })
+	e.Blocking(func() { err = e.Host.Close(fd) })
 	if err == unix.EINTR {
 		return nil
 	}

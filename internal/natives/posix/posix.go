@@ -5,6 +5,7 @@
 package posix
 
 import (
+	"context"
 	"errors"
 	"strconv"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/thread"
 )
 
 // Errno returns the error number in err: 0 for nil, and EIO if it has none.
@@ -54,6 +56,12 @@ func Check(e *java.Env, err error) {
 // Do runs a system call that may block, again for as long as a signal interrupts it. The call must
 // touch neither the heap nor handles; it may read primitive arguments.
 func Do(e *java.Env, call func() error) (err error) {
+	if e.Host != nil { // the program that embeds the VM can cancel the thread's call, or close the VM
+		for err = unix.EINTR; err == unix.EINTR; {
+			err = e.Signalled(call)
+		}
+		return err
+	}
 	e.Blocking(func() {
 		for err = call(); err == unix.EINTR; {
 			err = call()
@@ -69,6 +77,22 @@ func Call[T any](e *java.Env, call func() (T, error)) (result T, err error) {
 		return err
 	})
 	return result, err
+}
+
+// Aside is Do for a call that no signal ends. In an embedded VM it runs on a goroutine of its own, which
+// the thread can leave behind, so it must not read arguments.
+func Aside(e *java.Env, call func(context.Context)) {
+	if e.Host == nil {
+		e.Blocking(func() { call(context.Background()) })
+		return
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	go func() {
+		defer cancel()
+		call(ctx)
+	}()
+	thread.Receive(e.Thread, ctx.Done())
 }
 
 // FD returns the number in a FileDescriptor, which is -1 once that is closed.

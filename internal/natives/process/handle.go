@@ -102,7 +102,17 @@ func awaitExit(e *java.Env, a java.Args) java.Value {
 	defer buffer.Free()
 	at := mem.AddrOf(&buffer.Bytes[0])
 	info := mem.At[unix.Siginfo](at)
-	err := posix.Do(e, func() error { return unix.Waitid(unix.P_PID, int(a.Long(0)), info, options, nil) })
+	pid, waiting := int(a.Long(0)), true
+	defer func() {
+		if waiting && e.World.HasEnded() { // the child outlives the VM, and must not stay a zombie
+			go func() { _ = unix.Waitid(unix.P_PID, pid, new(unix.Siginfo), options, nil) }()
+		}
+	}()
+	err := posix.Do(e, func() error {
+		err := unix.Waitid(unix.P_PID, pid, info, options, nil)
+		waiting = err == unix.EINTR
+		return err
+	})
 	switch code := *mem.At[int32](at.Plus(statusOffset)); {
 	case err == unix.ECHILD:
 		return java.Int(notAChild)

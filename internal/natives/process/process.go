@@ -61,9 +61,14 @@ func forkAndExec(e *java.Env, a java.Args) java.Value {
 		c.folder = block(e, a.Object(folder), 1)[0]
 	}
 	copy(c.streams[:], java.Elements[int32](e, a.Object(streams)))
+	for i, fd := range c.streams {
+		c.streams[i] = int32(e.Host.Inherited(int(fd)))
+	}
 	var pipes [3]int32
 	pid, err := posix.Call(e, func() (pid int, err error) {
-		pid, pipes, err = c.start()
+		if pid, pipes, err = c.start(); err == nil {
+			e.Host.Own(int(pipes[0]), int(pipes[1]), int(pipes[2]))
+		}
 		return pid, err
 	})
 	if err != nil {

@@ -66,6 +66,9 @@ func signalNumber(name string) int {
 
 // handle sets the disposition of a signal and returns the one before.
 func (s *signals) handle(e *java.Env, sig unix.Signal, wanted disposition) (before disposition) {
+	if e.Host != nil { // signals belong to the program that embeds the VM
+		return refused
+	}
 	switch sig {
 	case unix.SIGKILL, unix.SIGSTOP, unix.SIGFPE, unix.SIGILL, unix.SIGSEGV, unix.SIGQUIT, unix.SIGURG, unix.SIGPROF:
 		return refused // the last two belong to Go's runtime

@@ -70,26 +70,27 @@ func imageBuffer(e *java.Env, a java.Args) java.Value {
 func consoleMethods() java.Methods {
 	return java.Methods{
 		"encoding": java.Returns(java.Null.Value()), // a Unix terminal has none of its own
-		"istty": func(*java.Env, java.Args) java.Value {
-			return java.Bool(posix.IsTerminal(unix.Stdin) && posix.IsTerminal(unix.Stdout))
+		"istty": func(e *java.Env, _ java.Args) java.Value {
+			return java.Bool(posix.IsTerminal(e.Host.Inherited(unix.Stdin)) && posix.IsTerminal(e.Host.Inherited(unix.Stdout)))
 		},
-		"ttyStatus": func(*java.Env, java.Args) java.Value {
+		"ttyStatus": func(e *java.Env, _ java.Args) java.Value {
 			status := 0
 			for fd := range unix.Stderr + 1 {
-				if posix.IsTerminal(fd) {
+				if posix.IsTerminal(e.Host.Inherited(fd)) {
 					status |= 1 << fd
 				}
 			}
 			return java.Int(status)
 		},
 		"echo": func(e *java.Env, a java.Args) java.Value {
-			settings, err := unix.IoctlGetTermios(unix.Stdin, unix.TCGETS)
+			terminal := e.Host.Inherited(unix.Stdin)
+			settings, err := unix.IoctlGetTermios(terminal, unix.TCGETS)
 			posix.Check(e, err)
 			was := settings.Lflag&unix.ECHO != 0
 			if settings.Lflag &^= unix.ECHO; a.Bool(0) {
 				settings.Lflag |= unix.ECHO
 			}
-			posix.Check(e, posix.Do(e, func() error { return unix.IoctlSetTermios(unix.Stdin, unix.TCSETS, settings) }))
+			posix.Check(e, posix.Do(e, func() error { return unix.IoctlSetTermios(terminal, unix.TCSETS, settings) }))
 			return java.Bool(was)
 		},
 	}

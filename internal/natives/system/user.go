@@ -36,7 +36,7 @@ func preferenceMethods() java.Methods {
 		},
 		"lockFile0": func(e *java.Env, a java.Args) java.Value {
 			path := posix.Encode(e, a.Object(0))
-			fd, err := posix.Call(e, func() (int, error) { return lockFile(path, uint32(a.Int(1)), a.Bool(2)) })
+			fd, err := posix.Call(e, func() (int, error) { return e.Host.Opened(lockFile(path, uint32(a.Int(1)), a.Bool(2))) })
 			return java.NewPrimitives(e, classfile.Int, []int32{int32(fd), int32(posix.Errno(err))}).Value()
 		},
 		"unlockFile0": func(e *java.Env, a java.Args) java.Value { // closing drops the lock

@@ -1,0 +1,174 @@
+package tare
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"sync"
+	"sync/atomic"
+
+	"github.com/tare-vm/tare/internal/goroutine"
+	"github.com/tare-vm/tare/internal/java"
+)
+
+// pool lends Java threads to goroutines. A goroutine looks in the same place each time, so it mostly
+// gets the same thread, and shares no cache line with the others.
+type pool struct {
+	places [1 << placeBits]place
+	named  atomic.Int64
+	// callers maps the java.Env of each of its threads to the caller.
+	callers sync.Map
+}
+
+const placeBits = 6
+
+type place struct {
+	idle atomic.Pointer[caller]
+	// bound holds the threads of goroutines that are in a callback or in WithThread.
+	bound      map[goroutine.ID]*caller
+	boundCount atomic.Int32
+	mu         sync.Mutex
+	_          [32]byte
+}
+
+func (p *pool) placeOf(id goroutine.ID) *place {
+	const spread = 0x9e3779b97f4a7c15
+	return &p.places[uint64(id)*spread>>(64-placeBits)]
+}
+
+func (p *pool) home() *place { return p.placeOf(goroutine.Current()) }
+
+// boundThread returns the thread that the calling goroutine must use, or nil.
+func (p *place) boundThread() *caller {
+	if p.boundCount.Load() == 0 {
+		return nil
+	}
+	return p.lookUp()
+}
+
+func (p *place) lookUp() *caller {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.bound[goroutine.Current()]
+}
+
+// bind makes t the thread of the calling goroutine, which has none.
+func (p *place) bind(t *caller) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bound == nil {
+		p.bound = map[goroutine.ID]*caller{}
+	}
+	p.bound[goroutine.Current()] = t
+	p.boundCount.Add(1)
+}
+
+func (p *place) unbind() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	delete(p.bound, goroutine.Current())
+	p.boundCount.Add(-1)
+}
+
+// abandonIdle takes the idle threads out of a VM that has ended.
+func (p *pool) abandonIdle() {
+	for i := range p.places {
+		if t := p.places[i].idle.Swap(nil); t != nil {
+			t.abandon()
+		}
+	}
+}
+
+// run calls f on a Java thread, which is running, and turns what f throws into an error.
+func (vm *VM) run(ctx context.Context, f func(*caller) error) (err error) {
+	home := vm.pool.home()
+	if t := home.boundThread(); t != nil {
+		return t.run(ctx, f)
+	}
+	t := home.idle.Swap(nil)
+	if t == nil {
+		if t, err = vm.borrow(); err != nil {
+			return err
+		}
+	}
+	err = t.run(ctx, f)
+	if t.lost || !home.idle.CompareAndSwap(nil, t) {
+		vm.putBack(t, home)
+	}
+	return err
+}
+
+// borrow returns any idle thread, or a new one.
+func (vm *VM) borrow() (*caller, error) {
+	for i := range vm.pool.places {
+		if idle := &vm.pool.places[i].idle; idle.Load() != nil {
+			if t := idle.Swap(nil); t != nil {
+				return t, nil
+			}
+		}
+	}
+	return vm.attach(func(t *caller) error {
+		t.Adopt(vm.threadGroup.Handle, "go-"+strconv.FormatInt(vm.pool.named.Add(1), 10), false)
+		t.Set(t.Self(), "contextClassLoader", vm.loader.Value())
+		return nil
+	})
+}
+
+// attach returns a new thread, to which adopt gives its Thread object.
+func (vm *VM) attach(adopt func(*caller) error) (*caller, error) {
+	r := vm.current()
+	if r == nil {
+		return nil, vm.reason()
+	}
+	e, err := r.Attach(0)
+	if err != nil && r.World.HasEnded() {
+		return nil, vm.reason()
+	} else if err != nil {
+		return nil, fmt.Errorf("tare: cannot start a thread: %w", err)
+	}
+	t := newCaller(vm, e)
+	vm.pool.callers.Store(e, t)
+	if err := t.run(context.Background(), adopt); err != nil {
+		t.retire(func() {})
+		return nil, err
+	}
+	return t, nil
+}
+
+// putBack makes t idle, or ends it if enough are.
+func (vm *VM) putBack(t *caller, home *place) {
+	if t.lost || home.idle.CompareAndSwap(nil, t) {
+		return
+	}
+	for i := range vm.pool.places {
+		if idle := &vm.pool.places[i].idle; idle.Load() == nil && idle.CompareAndSwap(nil, t) {
+			return
+		}
+	}
+	t.retire(func() { t.Finish(java.Null) })
+}
+
+// WithThread calls f, and runs every call that its goroutine makes meanwhile on one Java thread.
+// Otherwise each call may get another, which matters to a ThreadLocal, or to a lock that is held
+// from one call to the next.
+func (vm *VM) WithThread(f func() error) error {
+	home := vm.pool.home()
+	if home.boundThread() != nil {
+		return f()
+	}
+	t, err := vm.borrow()
+	if err != nil {
+		return err
+	}
+	home.bind(t)
+	t.level++
+	t.InHost.Store(true)
+	defer func() {
+		home.unbind()
+		t.InHost.Store(false)
+		t.level--
+		_ = t.run(context.Background(), func(*caller) error { return nil }) // it tidies up as after any call
+		vm.putBack(t, home)
+	}()
+	return f()
+}
