@@ -4,7 +4,7 @@
 // The second follows the references to them, to learn which would vanish into flat containers and which
 // are shared. Then it prices the counts, with classes that the VM's own code lays out.
 //
-// Invariant: it keeps four bytes for each object that could be a value, and nothing for any other
+// Invariant: it keeps up to four bytes for each object that could be a value, and nothing for any other
 // but the few that may belong to HotSpot itself.
 package estimate
 
@@ -162,6 +162,7 @@ func (e *estimator) listClasses(given *scenario, model *hotspot.Model) []*entry 
 	for _, c := range listed {
 		row := rows[c]
 		if row.Representation = given.representation(c); !c.isArray() && c != e.mirrors && maps < mappedClasses {
+			given.refine(c)
 			row.Maps = []bytemap.Map{bytemap.OnHotSpot(model, given.class(c), 0), bytemap.OnTare(e.world.Classes, given.class(c), 0)}
 			maps++
 		}

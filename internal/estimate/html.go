@@ -12,7 +12,7 @@ import (
 )
 
 //go:embed page.html
-var page string
+var pageTemplate string
 
 // bytesPerRow is the width of a byte map.
 const bytesPerRow = 8
@@ -81,7 +81,7 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		"baseline": func() string { return hotspot.Uncompressed },
 		"text":     func(s string) string { return strings.ToValidUTF8(s, "\uFFFD") },
 		"bare":     func(s string) string { return strings.Trim(strings.ToValidUTF8(s, "\uFFFD"), "()") },
-	}).Parse(page)
+	}).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}

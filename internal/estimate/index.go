@@ -19,6 +19,7 @@ const (
 	shared                    // and something else
 	pinned                    // a reference to it could not be a copy
 
+	allMarks    = 1<<numberShift - 1
 	numberShift = 4
 	pageBits    = 14
 	offsetShift = 32 - pageBits
@@ -29,21 +30,47 @@ const (
 
 func (r record) number() int { return int(r>>numberShift) & (maxIndexed - 1) }
 
+func (r record) offset() record { return r >> offsetShift }
+
 // index finds the record of an object by its ID. IDs are addresses, so they come in dense runs, though any will do.
 type index struct {
-	pages map[hprof.ID][]record
+	pages map[hprof.ID]*page
 	// A run of records gathers here, so that its page is allocated at its exact size.
 	run     []record
 	runPage hprof.ID
 	cache   []cachedPage
 }
 
-type cachedPage struct {
-	key     hprof.ID // the page's number plus one
-	records []record
+// page holds the records of a range of IDs. Where objects of one class follow each other at even steps, it keeps only their marks.
+type page struct {
+	records     []record
+	marks       []uint8
+	first, step record
 }
 
-func newIndex() *index { return &index{pages: map[hprof.ID][]record{}} }
+type cachedPage struct {
+	key hprof.ID // the page's number plus one
+	*page
+}
+
+func (p *page) len() int { return len(p.records) + len(p.marks) }
+
+func (p *page) at(i int) record {
+	if p.marks == nil {
+		return p.records[i]
+	}
+	return p.first + record(i)*p.step | record(p.marks[i])
+}
+
+func (p *page) mark(i int, marks record) {
+	if p.marks == nil {
+		p.records[i] |= marks
+	} else {
+		p.marks[i] |= uint8(marks)
+	}
+}
+
+func newIndex() *index { return &index{pages: map[hprof.ID]*page{}} }
 
 func (x *index) add(id hprof.ID, number int, marks record) {
 	if page := id >> pageBits; page != x.runPage {
@@ -57,52 +84,104 @@ func (x *index) flush() {
 	if len(x.run) == 0 {
 		return
 	}
-	page := x.pages[x.runPage]
-	if size := len(page) + len(x.run); size > cap(page) { // a dump in the order of the graph adds one at a time
-		page = append(slices.Grow([]record(nil), size+len(page)/4), page...)
+	p := x.pages[x.runPage]
+	if p == nil {
+		p = evenPage(x.run)
+		x.pages[x.runPage] = p
+	} else {
+		for i := range p.marks {
+			x.run = append(x.run, p.at(i))
+		}
+		p.marks = nil
 	}
-	x.pages[x.runPage], x.run = append(page, x.run...), x.run[:0]
+	if size := len(p.records) + len(x.run); p.marks == nil {
+		if size > cap(p.records) { // a dump in the order of the graph adds one at a time
+			p.records = append(slices.Grow([]record(nil), size+len(p.records)/4), p.records...)
+		}
+		p.records = append(p.records, x.run...)
+	}
+	x.run = x.run[:0]
+}
+
+// evenPage returns a page of marks if the run allows that, and else an empty one.
+func evenPage(run []record) *page {
+	if len(run) < 2 || run[1].offset() <= run[0].offset() {
+		return &page{}
+	}
+	first, step := run[0]&^allMarks, (run[1].offset()-run[0].offset())<<offsetShift
+	for i, r := range run {
+		if uint64(r&^allMarks) != uint64(first)+uint64(i)*uint64(step) {
+			return &page{}
+		}
+	}
+	marks := make([]uint8, len(run))
+	for i, r := range run {
+		marks[i] = uint8(r & allMarks)
+	}
+	return &page{marks: marks, first: first, step: step}
 }
 
 // finish makes the index ready for find.
 func (x *index) finish() {
 	x.flush()
-	for _, page := range x.pages {
-		if !slices.IsSorted(page) {
-			slices.Sort(page)
+	for _, p := range x.pages {
+		if !slices.IsSorted(p.records) {
+			slices.Sort(p.records)
 		}
 	}
 	x.cache = make([]cachedPage, cachedPages)
 }
 
-// find returns the record of an object, or nil.
-func (x *index) find(id hprof.ID) *record {
+// all yields every record.
+func (x *index) all(yield func(record) bool) {
+	for _, p := range x.pages {
+		for i := range p.len() {
+			if !yield(p.at(i)) {
+				return
+			}
+		}
+	}
+}
+
+// find returns the place of the record of an object. The page is nil if there is none.
+func (x *index) find(id hprof.ID) (*page, int) {
 	cached := &x.cache[id>>pageBits%cachedPages]
 	if cached.key != id>>pageBits+1 {
 		*cached = cachedPage{id>>pageBits + 1, x.pages[id>>pageBits]}
 	}
-	page, offset := cached.records, record(id)%(1<<pageBits)
-	if len(page) == 0 {
-		return nil
+	p, offset := cached.page, record(id)%(1<<pageBits)
+	if p == nil {
+		return nil, 0
 	}
+	var i int
+	if p.marks == nil {
+		i = search(p.records, offset)
+	} else {
+		i = int(min((offset-p.first.offset())/p.step.offset(), record(len(p.marks)-1)))
+	}
+	if p.at(i).offset() != offset {
+		return nil, 0
+	}
+	return p, i
+}
+
+// search returns the place of the record with an offset, if there is one, and else any place.
+func search(page []record, offset record) int {
 	// Objects are spread evenly more often than not, so the search widens from where that would put this one.
 	low := int(offset) * len(page) >> pageBits
 	high := low
-	for step := 1; low > 0 && page[low]>>offsetShift > offset; step *= 2 {
+	for step := 1; low > 0 && page[low].offset() > offset; step *= 2 {
 		low, high = max(0, low-step), low
 	}
-	for step := 1; high < len(page)-1 && page[high]>>offsetShift < offset; step *= 2 {
+	for step := 1; high < len(page)-1 && page[high].offset() < offset; step *= 2 {
 		low, high = high+1, min(len(page)-1, high+step)
 	}
 	for low < high {
-		if middle := (low + high) / 2; page[middle]>>offsetShift < offset {
+		if middle := (low + high) / 2; page[middle].offset() < offset {
 			low = middle + 1
 		} else {
 			high = middle
 		}
 	}
-	if page[low]>>offsetShift != offset {
-		return nil
-	}
-	return &page[low]
+	return low
 }

@@ -74,8 +74,31 @@ func (s *scenario) load(c *entry) (*class.Class, error) {
 		return s.registry.Object.ArrayClass()
 	case c.isArray():
 		return s.registry.Primitive(c.element).ArrayClass()
-	case c.super != nil:
-		s.class(c.super)
+	case s.isRare(c):
+		return s.loadWhole(c)
+	}
+	return s.loadWithSupers(c)
+}
+
+// isRare reports whether only the sizes of the fields of c matter. Most classes are like that, and their files would fill the memory.
+func (s *scenario) isRare(c *entry) bool {
+	const few = 64
+	return c.all.count > 0 && c.all.count < few && !c.mayBeValue && c != s.mirrors && !s.registry.Values.Asks(c.name) &&
+		!slices.ContainsFunc(c.references, func(r reference) bool { return r.holds != nil })
+}
+
+// refine loads a rare class in full, for a map of its bytes.
+func (s *scenario) refine(c *entry) {
+	if loaded, err := s.loadWithSupers(c); err == nil && loaded.Record.Size == s.class(c).Record.Size {
+		s.classes[c] = loaded
+	}
+}
+
+func (s *scenario) loadWithSupers(c *entry) (*class.Class, error) {
+	if c.super != nil {
+		if _, err := s.loadWithSupers(c.super); err != nil {
+			return nil, err
+		}
 	}
 	if c.hasFile {
 		loaded, err := s.loader.Find(c.name)
@@ -89,12 +112,16 @@ func (s *scenario) load(c *entry) (*class.Class, error) {
 	if loaded, err := s.loader.Find(name); loaded != nil || s.isRefusal(c, err) {
 		return loaded, err
 	}
-	// Its superclass is sealed or private, so it takes the inherited fields as its own.
+	return s.loadWhole(c) // its superclass is sealed or private
+}
+
+// loadWhole loads a stand-in that has the inherited fields as its own.
+func (s *scenario) loadWhole(c *entry) (*class.Class, error) {
 	var holders []*entry
 	for holder := c; holder != nil; holder = holder.super {
 		holders = append(holders, holder)
 	}
-	name = fmt.Sprint("stand-in/whole/", c.dumped.Index)
+	name := fmt.Sprint("stand-in/whole/", c.dumped.Index)
 	s.standIns[name] = standIn(c, name, objectName, holders, false)
 	loaded, err := s.loader.Find(name)
 	if loaded == nil {

@@ -39,23 +39,24 @@ func (t *tracer) follow(s *slot, target hprof.ID, captured bool) {
 	if s.ignored {
 		return
 	}
-	r := t.index.find(target)
-	if r == nil {
+	page, i := t.index.find(target)
+	if page == nil {
 		s.wrong = s.guess
 		return
 	}
+	r := page.at(i)
 	c := t.indexed[r.number()]
 	if s.guess && s.holds == nil && !s.wrong && c.mayBeValue {
 		s.holds = c
 	}
-	marks := seen | *r&seen*(shared/seen)
+	marks := seen | r&seen*(shared/seen)
 	if c == s.holds && !s.wrong {
 		s.copies++
 	} else {
 		marks, s.wrong = marks|pinned, s.guess
 		c.hasIdentity = c.hasIdentity || s.weak
 	}
-	*r |= marks
+	page.mark(i, marks)
 }
 
 func (t *tracer) Root(kind hprof.RootKind, object hprof.ID) {
@@ -119,23 +120,22 @@ func (t *tracer) meetArray(object hprof.ID, c *entry, length uint32) (captured b
 func (t *tracer) finish() {
 	t.archive.sweep()
 	for _, f := range t.fillers {
-		if ints := t.primitiveArrays[classfile.Int]; *t.index.find(f.id)&seen == 0 {
+		if page, i := t.index.find(f.id); page.at(i)&seen == 0 {
+			ints := t.primitiveArrays[classfile.Int]
 			ints.all.remove(f.length)
 			ints.kept.remove(f.length)
 		}
 	}
-	for _, page := range t.index.pages {
-		for _, r := range page {
-			c := t.indexed[r.number()]
-			if r&(seen|pinned) == seen {
-				c.replaceable[r&fits]++
-			}
-			if r&shared != 0 {
-				c.shared++
-			}
-			if c == t.mirrors && r&seen == 0 {
-				c.kept.remove(0)
-			}
+	for r := range t.index.all {
+		c := t.indexed[r.number()]
+		if r&(seen|pinned) == seen {
+			c.replaceable[r&fits]++
+		}
+		if r&shared != 0 {
+			c.shared++
+		}
+		if c == t.mirrors && r&seen == 0 {
+			c.kept.remove(0)
 		}
 	}
 	for _, c := range t.populated {
