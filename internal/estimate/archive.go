@@ -2,7 +2,6 @@ package estimate
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/tare-vm/tare/internal/classfile"
@@ -13,14 +12,14 @@ import (
 const (
 	objectArrayName = "[Ljava/lang/Object;"
 	// The arrays at the root of the archive are global roots with a length in this range.
-	minArchiveRoots, maxArchiveRoots = 256, 1 << 16
+	minArchiveRoots, maxArchiveRoots = 1 << 10, 1 << 16
 
-	// The IDs are captured in chunks. The default archives take about 20.
-	chunkBits, maxChunks = 16, 48
-	chunkTableSize       = 1 << 10
-	granule              = 8
-	granulesPerChunk     = 1 << chunkBits / granule
-	maxLinks             = maxChunks * granulesPerChunk
+	// The IDs are captured in chunks. The default archives take up to archiveChunks.
+	chunkBits, archiveChunks, maxChunks = 16, 24, 48
+	chunkTableSize                      = 1 << 10
+	granule                             = 8
+	granulesPerChunk                    = 1 << chunkBits / granule
+	maxLinks                            = maxChunks * granulesPerChunk
 )
 
 // archive finds the objects that are HotSpot's own: each class's lock and array of constants, and what its
@@ -56,25 +55,24 @@ const (
 	reached
 )
 
-// addRoot captures the chunks that an array refers to, unless they are too many for it to be the archive's.
-func (a *archive) addRoot(array hprof.ID, chunks map[hprof.ID]bool) {
-	if len(chunks) > maxChunks/2 {
-		return
-	}
-	a.held[array] = false
-	for _, number := range slices.Sorted(maps.Keys(chunks)) {
-		for _, number := range [...]hprof.ID{number, number + 1} { // an object's parts follow it
-			if chunk := &a.chunks[number%chunkTableSize]; chunk.key == 0 && len(a.marks) < maxChunks*granulesPerChunk {
-				chunk.key, chunk.first = number+1, uint32(len(a.marks))
-				a.marks = append(a.marks, make([]uint8, granulesPerChunk)...)
-			}
-		}
+// longArray is an array that could be a root of the archive, with the chunks that it refers to.
+type longArray struct {
+	id     hprof.ID
+	chunks []hprof.ID
+}
+
+// add notes an element, unless the chunks are too many already.
+func (l *longArray) add(element hprof.ID) {
+	if element != 0 && l.isCompact() && !slices.Contains(l.chunks, element>>chunkBits) {
+		l.chunks = append(l.chunks, element>>chunkBits)
 	}
 }
 
-// addClasses finds the arrays that HotSpot keeps for each class. A dump that has none is not HotSpot's.
-func (a *archive) addClasses(classes []*hprof.Class) {
-	roots := len(a.held)
+func (l *longArray) isCompact() bool { return len(l.chunks) <= archiveChunks }
+
+// newArchive chooses what to capture. A dump without HotSpot's arrays for each class has no archive either.
+func newArchive(classes []*hprof.Class, roots []longArray) *archive {
+	a := &archive{held: map[hprof.ID]bool{}}
 	for _, c := range classes {
 		for _, f := range c.Statics {
 			if f.Target != 0 && (f.Name == "<resolved_references>" || f.Name == "<init_lock>") {
@@ -82,8 +80,26 @@ func (a *archive) addClasses(classes []*hprof.Class) {
 			}
 		}
 	}
-	if len(a.held) == roots {
-		*a = archive{}
+	if len(a.held) == 0 || len(roots) == 0 {
+		return a
+	}
+	for _, root := range roots {
+		a.held[root.id] = false
+		for _, number := range append(root.chunks, root.id>>chunkBits) {
+			a.addChunk(number)
+			a.addChunk(number + 1) // an object's parts follow it
+		}
+	}
+	for i := range hprof.ID(archiveChunks) { // and so does the rest of the archive, unless a collection has split it
+		a.addChunk(roots[0].id>>chunkBits + i)
+	}
+	return a
+}
+
+func (a *archive) addChunk(number hprof.ID) {
+	if chunk := &a.chunks[number%chunkTableSize]; chunk.key == 0 && len(a.marks) < maxChunks*granulesPerChunk {
+		chunk.key, chunk.first = number+1, uint32(len(a.marks))
+		a.marks = append(a.marks, make([]uint8, granulesPerChunk)...)
 	}
 }
 
@@ -129,6 +145,19 @@ func (a *archive) nodeAt(granule uint32) *node {
 	return nil
 }
 
+// isUsedConstant guesses whether Tare would have made a constant of a class. The archive has every literal, and Tare only
+// those that are run. Most are messages, which are not; a long one is a table, which the class decodes as it starts.
+func (a *archive) isUsedConstant(n *node) bool {
+	const longLiteral = 256
+	if n == nil || n.class.name != "java/lang/String" {
+		return n != nil
+	}
+	return slices.ContainsFunc(a.links[n.firstLink:n.endLink], func(to uint32) bool {
+		bytes := a.nodeAt(to)
+		return bytes != nil && bytes.length >= longLiteral
+	})
+}
+
 // sweep takes what only HotSpot reaches out of the objects that are kept.
 func (a *archive) sweep() {
 	slices.SortFunc(a.nodes, func(m, n node) int { return cmp.Compare(m.granule, n.granule) })
@@ -146,9 +175,8 @@ func (a *archive) sweep() {
 		if marks&fromOutside != 0 || marks == 0 && !isLock {
 			stack = append(stack, n.granule)
 		}
-		// The archive has every literal of a class, where Tare makes only those that are run.
 		for _, to := range a.links[n.firstLink:n.endLink] {
-			if target := a.nodeAt(to); marks&heldForClass != 0 && target != nil && target.class.name != "java/lang/String" {
+			if marks&heldForClass != 0 && a.isUsedConstant(a.nodeAt(to)) {
 				stack = append(stack, to)
 			}
 		}

@@ -16,6 +16,8 @@ const (
 	maxTrials = 256
 	// A class is worth a line if it changes the heap by one part in so many.
 	worthwhile = 1000
+	// boxCaches is more than any of the library's caches of boxes takes.
+	boxCaches = 8 << 10
 )
 
 // suggest finds the flags that would save more.
@@ -34,7 +36,7 @@ func (e *estimator) suggest(given *scenario, listed []*entry) error {
 	for i, c := range listed {
 		row := &e.report.Classes[i]
 		if row.WithFlag = best.onTare(c, everything); row.Maps != nil && len(best.class(c).Containers) > len(given.class(c).Containers) {
-			row.Maps = append(row.Maps, bytemap.OnTare(best.registry, best.class(c), 0))
+			row.Maps = append(row.Maps, best.byteMap(c))
 		}
 	}
 	return e.tryPreview(names, threshold)
@@ -127,7 +129,7 @@ func (e *estimator) listValues(s *scenario, status Status, threshold int64, want
 		if !wanted(c) {
 			continue
 		}
-		if row := s.candidate(c, status); int64(row.Copies)*int64(s.class(c).Record.Size) >= threshold {
+		if row := s.candidate(c, status); int64(row.Copies)*int64(s.class(c).Record.Size) >= max(threshold, boxCaches) {
 			e.report.Candidates = append(e.report.Candidates, row)
 		}
 	}
@@ -161,7 +163,7 @@ func (e *estimator) tryPreview(names []string, threshold int64) error {
 		return err
 	}
 	before := cmp.Or(e.report.HeapWithFlag, e.report.Heap[bytemap.Tare])
-	if heap := preview.heap(everything); max(difference(before, heap), difference(heap, before)) >= threshold {
+	if heap := preview.heap(everything); max(difference(before, heap), difference(heap, before)) >= max(threshold, boxCaches) {
 		e.report.HeapWithPreview = heap
 		e.listValues(preview, Preview, threshold, isOfPreview)
 	}

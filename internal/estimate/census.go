@@ -16,12 +16,8 @@ import (
 type census struct {
 	*catalog
 	index       *index
-	archive     *archive
 	globalRoots map[hprof.ID]bool
-	// An array that may be a root of HotSpot's archive, with the elements still to come and the chunks that the others lie in.
-	root         hprof.ID
-	elementsLeft int
-	chunks       map[hprof.ID]bool
+	longArrays  []longArray
 	// fillers holds the arrays that are only unused space, if nothing refers to them. HotSpot's collectors leave such arrays of ints.
 	fillers []filler
 }
@@ -35,13 +31,12 @@ type filler struct {
 const minFiller = 128
 
 func newCensus(k *catalog) *census {
-	return &census{catalog: k, index: newIndex(), archive: &archive{held: map[hprof.ID]bool{}}, globalRoots: map[hprof.ID]bool{}}
+	return &census{catalog: k, index: newIndex(), globalRoots: map[hprof.ID]bool{}}
 }
 
 // finish indexes the Class objects too, since Tare makes only those that a program asks for.
 func (k *census) finish() {
 	k.complete()
-	k.archive.addClasses(k.dump.Classes)
 	if k.mirrors != nil && k.enrol(k.mirrors) {
 		for _, c := range k.dump.Classes {
 			if c.Described {
@@ -136,22 +131,22 @@ func (k *census) ObjectArray(object hprof.ID, dumped *hprof.Class, length uint32
 		}
 	}
 	(*at).all.addArray(length)
-	if length < minArchiveRoots || length > maxArchiveRoots || (*at).name != objectArrayName || !k.globalRoots[object] {
+	// The roots come before the objects in some releases, and after them in others.
+	if length < minArchiveRoots || length > maxArchiveRoots || (*at).name != objectArrayName || len(k.globalRoots) > 0 && !k.globalRoots[object] {
 		return false
 	}
-	k.root, k.elementsLeft, k.chunks = object, int(length), map[hprof.ID]bool{object >> chunkBits: true}
+	k.longArrays = append(k.longArrays, longArray{id: object})
 	return true
 }
 
 func (k *census) Elements(ids []byte) {
-	for ; len(ids) > 0; ids, k.elementsLeft = ids[k.dump.IDSize:], k.elementsLeft-1 {
-		if id := k.dump.IDAt(ids); id != 0 {
-			k.chunks[id>>chunkBits] = true
-		}
+	for array := &k.longArrays[len(k.longArrays)-1]; len(ids) > 0 && array.isCompact(); ids = ids[k.dump.IDSize:] {
+		array.add(k.dump.IDAt(ids))
 	}
-	if k.elementsLeft == 0 {
-		k.archive.addRoot(k.root, k.chunks)
-	}
+}
+
+func (k *census) archiveRoots() []longArray {
+	return slices.DeleteFunc(k.longArrays, func(l longArray) bool { return !l.isCompact() || !k.globalRoots[l.id] })
 }
 
 func (k *census) PrimitiveArray(object hprof.ID, kind classfile.Kind, length uint32) {

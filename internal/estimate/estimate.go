@@ -163,7 +163,7 @@ func (e *estimator) listClasses(given *scenario, model *hotspot.Model) []*entry 
 		row := rows[c]
 		if row.Representation = given.representation(c); !c.isArray() && c != e.mirrors && maps < mappedClasses {
 			given.refine(c)
-			row.Maps = []bytemap.Map{bytemap.OnHotSpot(model, given.class(c), 0), bytemap.OnTare(e.world.Classes, given.class(c), 0)}
+			row.Maps = []bytemap.Map{bytemap.OnHotSpot(model, given.class(c), 0), given.byteMap(c)}
 			maps++
 		}
 		e.report.Classes = append(e.report.Classes, row)

@@ -67,7 +67,7 @@ func TestDumpOfHotSpot(t *testing.T) {
 				t.Errorf("with the class path: %v, %s", got, checked.Flag)
 			}
 			if i := slices.IndexFunc(checked.Candidates, func(c estimate.Candidate) bool { return c.Name == "Shop$Rate" }); i >= 0 {
-				if c := checked.Candidates[i]; c.Instances != 2 || c.Shared != 2 || c.Copies != 20_000 || c.Saves >= 0 {
+				if c := checked.Candidates[i]; c.Instances != 2 || c.Shared != 2 || c.Copies != 20_002 || c.Saves >= 0 {
 					t.Errorf("the shared class: %+v", c)
 				}
 			}
@@ -78,10 +78,10 @@ func TestDumpOfHotSpot(t *testing.T) {
 				check(run(t, j, dump, classes, flags...).Heap["tare"], flags...)
 			}
 
-			// Two of the guesses are wrong, and the program must run all the same.
+			// Three of the guesses are wrong, and the program must run all the same.
 			guessed := run(t, j, dump, "")
 			names := slices.Sorted(strings.SplitSeq(strings.TrimPrefix(guessed.Flag, "-XX:ValueClasses="), ","))
-			if !slices.Equal(names, []string{"Shop$Locked?", "Shop$Mutable?", "Shop$Point?"}) || statuses(guessed)["Shop$Point"] != estimate.Unconfirmed {
+			if !slices.Equal(names, []string{"Shop$Locked?", "Shop$Mutable?", "Shop$Order?", "Shop$Point?"}) || statuses(guessed)["Shop$Point"] != estimate.Unconfirmed {
 				t.Errorf("without the class path: %v, %s", statuses(guessed), guessed.Flag)
 			}
 			check(checked.HeapWithFlag, guessed.Flag)

@@ -79,6 +79,8 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		"left":     func(s Saving) uint64 { return s.Heap - uint64(max(0, -s.Saves)) },
 		"change":   func(s Saving) uint64 { return uint64(max(s.Saves, -s.Saves)) },
 		"baseline": func() string { return hotspot.Uncompressed },
+		"unbroken": strings.NewReplacer(" B", "\u00a0B", " KiB", "\u00a0KiB", " MiB", "\u00a0MiB", " GiB", "\u00a0GiB").Replace,
+		"parts":    func(name string) []string { return strings.SplitAfter(strings.ToValidUTF8(name, "\uFFFD"), ".") },
 		"text":     func(s string) string { return strings.ToValidUTF8(s, "\uFFFD") },
 		"bare":     func(s string) string { return strings.Trim(strings.ToValidUTF8(s, "\uFFFD"), "()") },
 	}).Parse(pageTemplate)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tare-vm/tare/internal/bytemap"
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/hotspot"
@@ -50,6 +51,11 @@ func (s *scenario) standIn(c *entry) []byte {
 		super = c.super.name
 	} else if c.super != nil {
 		super = s.standInName(c.super)
+	}
+	for _, at := range c.slots {
+		if at != nil && at.holds != nil && at.holds.extends("java/lang/Enum") && !c.extends("java/lang/Enum") && s.registry.Values.Asks(c.name) {
+			_, _ = s.loader.Find(at.holds.name) // the VM would find it by its file, and store an index; without it, a reference
+		}
 	}
 	return standIn(c, s.standInName(c), super, []*entry{c}, s.registry.Values.Asks(c.name))
 }
@@ -249,6 +255,15 @@ func (s *scenario) representation(c *entry) string {
 		}
 	}
 	return strings.Join(words, ", ")
+}
+
+// byteMap maps an instance. It gives the size of a cell only if the heap would have some.
+func (s *scenario) byteMap(c *entry) bytemap.Map {
+	m := bytemap.OnTare(s.registry, s.class(c), 0)
+	if objects, _ := s.objects(c, everything); s.headerless(c, objects) == 0 {
+		m.CellSize = 0
+	}
+	return m
 }
 
 func (s *scenario) onHotSpot(model *hotspot.Model, c *entry, objects *tally) uint64 {

@@ -21,7 +21,7 @@ func (k *catalog) standInName(c *entry) string {
 	return fmt.Sprint("stand-in/", c.dumped.Index)
 }
 
-func (c *entry) isRecord() bool { return c.super != nil && c.super.name == "java/lang/Record" }
+func (c *entry) extends(name string) bool { return c.super != nil && c.super.name == name }
 
 // standIn returns a class file with the fields of the holders, or nil if they are too many for one.
 func standIn(c *entry, name, super string, holders []*entry, isValue bool) []byte {
@@ -49,7 +49,7 @@ func standIn(c *entry, name, super string, holders []*entry, isValue bool) []byt
 	case c.all.count == 0:
 		flags |= classfile.Abstract
 	}
-	if isValue || c.isRecord() {
+	if isValue || c.extends("java/lang/Record") {
 		fieldFlags |= classfile.Final
 	}
 	for _, holder := range holders {

@@ -20,7 +20,8 @@ type tracer struct {
 }
 
 func newTracer(first *census) *tracer {
-	t := &tracer{catalog: first.catalog, index: first.index, archive: first.archive, fillers: first.fillers, ofHotSpot: slot{ignored: true}}
+	t := &tracer{catalog: first.catalog, index: first.index, fillers: first.fillers, ofHotSpot: slot{ignored: true}}
+	t.archive = newArchive(t.dump.Classes, first.archiveRoots())
 	for _, c := range t.dump.Classes {
 		for _, f := range c.Statics {
 			if f.Target != 0 && !t.archive.holds(f.Target) {

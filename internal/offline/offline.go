@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/classpath"
 	"github.com/tare-vm/tare/internal/jdk"
 	"github.com/tare-vm/tare/internal/options"
@@ -78,7 +79,7 @@ func (w *World) ClassFile(name string) ([]byte, error) {
 // Loader stands for the application's class loader. Each one lays out the class path afresh, under the
 // registry's settings of the moment.
 type Loader struct {
-	// Substitute, if set, may give a class file to take in place of the one on the class path. It is not checked.
+	// Substitute, if set, may give a class file to take in place of the one on the class path. Its names need not be legal.
 	Substitute func(name string) []byte
 
 	world  *World
@@ -99,7 +100,8 @@ func (l *Loader) load(name string) (*class.Class, error) {
 	w := l.world
 	if l.Substitute != nil {
 		if data := l.Substitute(name); data != nil {
-			return l.loader.Define(&w.host, class.Definition{Name: name, Data: data, Trusted: true})
+			file, err := classfile.Parse(data)
+			return l.loader.Define(&w.host, class.Definition{Name: name, Data: data, Trusted: err == nil && file.Check() != nil})
 		}
 	}
 	if c, err := w.Classes.Boot.Find(&w.host, name); c != nil || err != nil || w.InJDK(name) {

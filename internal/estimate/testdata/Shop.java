@@ -18,6 +18,7 @@ public class Shop {
     }
 
     static final Order[] orders = new Order[COUNT];
+    static final Long[] ids = new Long[COUNT];
     static final Key[] keys = new Key[COUNT];
     static final Mutable[] mutables = new Mutable[COUNT];
     static final Locked[] locked = new Locked[COUNT];
@@ -31,6 +32,7 @@ public class Shop {
             order.place = new Point(i, -i);
             order.rate = rates[i % 2];
             order.id = (1L << 40) + i;
+            ids[i] = order.id + 1;
             keys[i] = new Key(i);
             mutables[i] = new Mutable();
             locked[i] = new Locked(i, i);
