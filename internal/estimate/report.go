@@ -145,14 +145,18 @@ func (r *Report) Advice() (lines []string) {
 		lines = append(lines, "With the flag you vouch that the program does not lock these objects, hold them weakly or tell equal ones apart.")
 	}
 	if has[Unconfirmed] {
-		lines = append(lines, "An unconfirmed class may not qualify, and then saves nothing: a dump shows neither final fields nor code. "+
-			"The ? after its name makes Tare skip it with a warning in that case. With -cp, taretool applies the VM's own checks.")
+		lines = append(lines, "An unconfirmed class may save nothing: a dump shows no final flags, field types or code. "+
+			"The ? after its name makes Tare skip it with a warning if it does not qualify. With -cp, taretool applies the VM's own checks.")
 	}
 	if has[Costly] {
 		lines = append(lines, "A class that costs memory is not in the flag: its instances are shared or its containers are mostly null, and each container would have room for a copy.")
 	}
-	if r.HeapWithPreview > cmp.Or(r.HeapWithFlag, r.Heap[bytemap.Tare]) {
-		lines = append(lines, "--enable-preview would cost memory here, because the library's values are shared or their containers are mostly null.")
+	switch saves := difference(cmp.Or(r.HeapWithFlag, r.Heap[bytemap.Tare]), r.HeapWithPreview); {
+	case r.HeapWithPreview == 0:
+	case saves < 0:
+		lines = append(lines, "--enable-preview would cost "+FormatBytes(-saves)+" here: the library's values are shared, or their containers are mostly null.")
+	default:
+		lines = append(lines, "--enable-preview would save "+FormatBytes(saves)+". With it the program can neither lock nor weakly hold a box, an Optional or a date.")
 	}
 	return lines
 }
