@@ -48,38 +48,10 @@ func assemble(o *options.Options, j *jdk.JDK, h *host.Host) (*VM, error) {
 	r := &v.runtime
 	r.Options, r.JDK, r.Engine, r.Halt, r.Crash = o, j, &v.interpreter, v.halt, v.crash
 	r.Started, r.Host = v.log.start, h
-
-	var err error
-	if r.Image, err = jimage.Open(filepath.Join(j.Home, "lib", "modules")); err != nil {
-		return nil, err
-	}
-	h.OnRelease(r.Image.Close)
-	spaces, err := mem.Reserve(classSpaceSize+rootSpaceSize+codeSpaceSize, mem.ReadWrite)
+	codeSpace, err := v.makeRegistry()
 	if err != nil {
-		return nil, fmt.Errorf("no room for class metadata: %w", err)
-	}
-	classSpace, rest := spaces.Cut(classSpaceSize)
-	rootSpace, codeSpace := rest.Cut(rootSpaceSize)
-	if err := v.makeHeap(classSpace, rootSpace); err != nil {
-		spaces.Unmap()
 		return nil, err
 	}
-	r.World = thread.NewWorld(r.Heap, r.Collector)
-	bootPath := classpath.NewBoot(r.Image, o.BootAppend, o.Patches)
-	h.OnRelease(func() {
-		bootPath.Close()
-		r.CMem.Close()
-		r.World.Release()
-		r.Heap.Release()
-		spaces.Unmap()
-	})
-	r.Classes = class.NewRegistry(class.Config{
-		Heap: r.Heap, Collector: r.Collector, Values: v.valueConfig(), Names: v.nameConfig(),
-		FindBoot: withBuiltIns(bootPath),
-		Release:  j.Release, Preview: o.EnablePreview, WatchValueBased: o.LockedAtBirth || o.DiagnoseValueBasedSync != 0,
-		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,
-		Countdown: math.MaxInt32,
-	})
 	r.VerboseClass.Store(o.VerboseClass)
 	line := v.log.to(o.LogOutputs.Class, "class,load")
 	r.Classes.OnDefine = func(c *class.Class, source string) {
@@ -98,6 +70,43 @@ func assemble(o *options.Options, j *jdk.JDK, h *host.Host) (*VM, error) {
 		return nil, err
 	}
 	return v, v.log.err
+}
+
+// makeRegistry sets up all that loading a class needs, and returns the room that it has left for code.
+func (v *VM) makeRegistry() (codeSpace mem.Range, err error) {
+	r := &v.runtime
+	o, j, h := r.Options, r.JDK, r.Host
+	if r.Image, err = jimage.Open(filepath.Join(j.Home, "lib", "modules")); err != nil {
+		return codeSpace, err
+	}
+	h.OnRelease(r.Image.Close)
+	spaces, err := mem.Reserve(classSpaceSize+rootSpaceSize+codeSpaceSize, mem.ReadWrite)
+	if err != nil {
+		return codeSpace, fmt.Errorf("no room for class metadata: %w", err)
+	}
+	classSpace, rest := spaces.Cut(classSpaceSize)
+	rootSpace, codeSpace := rest.Cut(rootSpaceSize)
+	if err := v.makeHeap(classSpace, rootSpace); err != nil {
+		spaces.Unmap()
+		return codeSpace, err
+	}
+	r.World = thread.NewWorld(r.Heap, r.Collector)
+	bootPath := classpath.NewBoot(r.Image, o.BootAppend, o.Patches)
+	h.OnRelease(func() {
+		bootPath.Close()
+		r.CMem.Close()
+		r.World.Release()
+		r.Heap.Release()
+		spaces.Unmap()
+	})
+	r.Classes = class.NewRegistry(class.Config{
+		Heap: r.Heap, Collector: r.Collector, Values: v.valueConfig(), Names: v.nameConfig(),
+		FindBoot: withBuiltIns(bootPath),
+		Release:  j.Release, Preview: o.EnablePreview, WatchValueBased: o.LockedAtBirth || o.DiagnoseValueBasedSync != 0,
+		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,
+		Countdown: math.MaxInt32,
+	})
+	return codeSpace, nil
 }
 
 func (v *VM) makeHeap(classSpace, rootSpace mem.Range) (err error) {
