@@ -8,6 +8,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/mem"
@@ -75,30 +76,40 @@ func (c *census) object(at mem.Addr) {
 		if h.Cells.Contains(at) {
 			how = headerless
 		}
-		size -= c.fields(t, k, at, 0)
+		size -= c.fields(t, k, at, within{})
 		for i := 0; k.IsArray() && !k.Component.IsPrimitive() && i < int(heap.LengthAt(at)); i++ {
-			size -= c.value(c.inspector.Element(at, k, i, 0), 0)
+			size -= c.value(c.inspector.Element(at, k, i, 0), within{})
 		}
 	}
 	t.by[how].add(1, size)
 }
 
+// within says where a variable lies: how deep in flat values, and whether those hold enum constants as indexes.
+type within struct {
+	depth   int
+	indexed bool
+}
+
 // fields counts the values in the fields of an instance of exactly k, and returns the bytes that they take of it.
-func (c *census) fields(t *classTally, k *class.Class, at mem.Addr, depth int) (taken int64) {
+func (c *census) fields(t *classTally, k *class.Class, at mem.Addr, in within) (taken int64) {
 	for _, f := range t.references {
-		taken += c.value(c.inspector.Field(at, k, f, depth), depth)
+		taken += c.value(c.inspector.Field(at, k, f, in.depth), in)
 	}
 	return taken
 }
 
 // value counts what a variable holds, unless that is an object, and returns the bytes that it takes of its holder.
-func (c *census) value(held java.Content, depth int) (taken int64) {
+func (c *census) value(held java.Content, in within) (taken int64) {
 	if held.Flat != nil {
+		in = within{in.depth + 1, in.indexed || slices.ContainsFunc(held.Value.Leaves, container.Leaf.IsIndex)}
 		for _, leaf := range held.Value.Leaves {
+			if in.indexed && leaf.Table != nil {
+				leaf.Size = container.IndexSize
+			}
 			taken += int64(leaf.Size)
 		}
 		t := c.tallyOf(held.Flat)
-		t.by[flat].add(1, taken-c.fields(t, held.Flat, held.Buffer, depth+1))
+		t.by[flat].add(1, taken-c.fields(t, held.Flat, held.Buffer, in))
 		return taken
 	}
 	if c.e.Heap.IsImmediate(held.Ref) {

@@ -12,7 +12,7 @@ import (
 func TestHistogramAtQuitAndAtExit(t *testing.T) {
 	j := javatest.JDKs(t)[0]
 	classes := javatest.Compile(t, j, "testdata/Crowd.java")
-	p := javatest.Tare(t, j, "-XX:+PrintClassHistogram", "-XX:ValueClasses=Crowd$Point,Crowd$Line", "-cp", classes, "Crowd").Start(t)
+	p := javatest.Tare(t, j, "-XX:+PrintClassHistogram", "-XX:ValueClasses=Crowd$Point,Crowd$Line,Crowd$Paint,Crowd$Wall", "-cp", classes, "Crowd").Start(t)
 	p.Await(t, "ready")
 	p.Signal(syscall.SIGQUIT)
 	p.Await(t, "\nTotal ")
@@ -37,6 +37,9 @@ func TestHistogramAtQuitAndAtExit(t *testing.T) {
 		}
 		if got := rows["flat Crowd$Point"]; got != (tally{1001, 8008}) || rows["with header Crowd$Point"] != (tally{1, 16}) || rows["flat Crowd$Line"].instances != 1 {
 			t.Errorf("values:\n%s", table)
+		}
+		if paint, wall := rows["flat Crowd$Paint"], rows["flat Crowd$Wall"]; paint != (tally{1, 3}) || wall != (tally{1, 0}) {
+			t.Errorf("a nested value with an index of an enum: %v in %v", paint, wall)
 		}
 		if array := rows["with header [LCrowd$Point;"]; array.instances != 1 || array.bytes >= 8000 {
 			t.Errorf("the array of points has the bytes of its values too: %v", array)

@@ -202,7 +202,7 @@ func compileZoo(t *testing.T, j *jdk.JDK, library string, others ...string) stri
 // dumpZoo returns the path of Zoo's dump, and what Zoo has printed.
 func dumpZoo(t *testing.T, j *jdk.JDK, flags ...string) (path, want string) {
 	t.Helper()
-	command := javatest.Tare(t, j, append(flags, "-XX:ValueClasses=Zoo$Id,Zoo$Tiny,Zoo$Point,Zoo$Wide,Zoo$Named,Zoo$Nested,Zoo$Empty,Zoo$Maybe",
+	command := javatest.Tare(t, j, append(flags, "-XX:ValueClasses=Zoo$Id,Zoo$Tiny,Zoo$Point,Zoo$Wide,Zoo$Named,Zoo$Nested,Zoo$Empty,Zoo$Maybe,Zoo$Paint",
 		"-XX:ContainerKey=1000", "--add-opens=java.base/java.lang=ALL-UNNAMED", "-cp", compileZoo(t, j, ""), "Zoo")...)
 	command.Dir = t.TempDir()
 	return filepath.Join(command.Dir, "zoo.hprof"), command.Output(t)

@@ -17,6 +17,7 @@ public class Zoo {
     record Nested(Point point, Named named, Tiny tiny) {}
     record Empty() {}
     enum Colour { RED, GREEN }
+    record Paint(Colour colour, short amount) {}
 
     static class Base { Point point; int number = -7; }
 
@@ -56,6 +57,9 @@ public class Zoo {
         static Object boxes = new Object[] {
             1, 1, -1, 1 << 30, 5L, Long.MIN_VALUE, 0.5, Math.PI, 1.5f, 'x', (short) -3, (byte) -4, true, false, null,
             Colour.GREEN, "a", "text", new Tiny((byte) -1, true), new Point(1, 2)};
+        static Object paints = new Paint[] {new Paint(Colour.GREEN, (short) 2), null, new Paint(null, (short) 0), new Paint(Colour.RED, (short) -1)};
+        // A U-Object[] is such an array.
+        static Object carriers = new Carrier[] {new Carrier(7, true), null, new Carrier(new Point(8, 9), false)};
         static Object lone = 123456;
         static Object holders = new Holder[] {new Holder(), holder(1000), holder(1001), holder(1002), holder(-1)};
         // With -XX:ContainerKey=1000 some of these are the victims, or are stored as pointers.
