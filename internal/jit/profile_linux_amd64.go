@@ -2,67 +2,14 @@ package jit
 
 import (
 	"math/rand/v2"
-	"sort"
-	"sync"
 	"time"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/cpuprofile"
-	"github.com/tare-vm/tare/internal/jit/compiled"
 	"github.com/tare-vm/tare/internal/jit/crossing"
-	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
 )
-
-// sourceMaps tells the CPU profiler what any instruction of a method's code stands for. It is empty without one.
-type sourceMaps struct {
-	mu     sync.RWMutex
-	byCode map[*compiled.Code]sourceMap // an entry outlasts its code, until the address is used again
-	end    mem.Addr                     // of the highest code
-}
-
-type sourceMap struct {
-	index class.MethodIndex
-	start *thread.Source
-	spans []masm.Span
-}
-
-// keepSources files the spans of code that no thread has entered yet.
-func (x *Engine) keepSources(m *class.Method, code *compiled.Code, spans []masm.Span) {
-	if !x.emitter.KeepsSources {
-		return
-	}
-	s := &x.sources
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.byCode == nil {
-		s.byCode = map[*compiled.Code]sourceMap{}
-	}
-	s.byCode[code], s.end = sourceMap{code.Method, &thread.Source{Method: m}, spans}, max(s.end, code.Address(code.TablesStart))
-}
-
-// provenanceAt takes any word, and reports false if that is no address in a method's code.
-func (x *Engine) provenanceAt(pc mem.Addr) (p masm.Provenance, found bool) {
-	s := &x.sources
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	if pc < x.cache.Start || pc >= s.end {
-		return p, false
-	}
-	code := mem.At[compiled.Code](x.cache.Find(pc))
-	known, found := s.byCode[code]
-	if !found || known.index != code.Method {
-		return p, false
-	}
-	if after := sort.Search(len(known.spans), func(i int) bool { return known.spans[i].Start > int32(pc-code.Entry()) }); after > 0 {
-		p = known.spans[after-1].Provenance
-	}
-	if p.Source == nil {
-		p.Source = known.start
-	}
-	return p, true
-}
 
 // NewTimer is a cpuprofile.NewTimer that sees the very instruction at which a tick lands in generated code.
 func (x *Engine) NewTimer(t *thread.Thread, period time.Duration) (cpuprofile.Timer, error) {

@@ -3,13 +3,13 @@ public class Crowd {
     record Point(int x, int y) {}
     record Line(Point from, Point to) {}
     enum Colour { RED }
-    record Paint(Colour colour, boolean wet) {}
+    record Paint(Colour under, Colour over) {}
     record Wall(Paint paint) {}
     static class Pair { Object first, second; }
 
     static Point[] points = new Point[1024];
     static Line[] lines = {new Line(new Point(1, 2), null)};
-    static Wall[] walls = {new Wall(new Paint(Colour.RED, true))};
+    static Wall[] walls = {new Wall(new Paint(Colour.RED, null))};
     static Object buffered = new Point(3, 4);
     static Pair[] pairs = new Pair[5000];
 
