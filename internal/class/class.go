@@ -64,6 +64,7 @@ type Class struct {
 	Generic *Generic
 
 	IsValue      bool // of abstract value classes too
+	Carried      bool // its values may lie in a thread's storage
 	Hidden       bool
 	Finalizable  bool // its finalize method does something
 	Cloneable    bool

@@ -19,6 +19,9 @@ const (
 // IdentityException is thrown where a value is used as if it had identity.
 const IdentityException = "java/lang/IdentityException"
 
+// maxCarried is the size of the largest value that a thread keeps in its storage.
+const maxCarried = 512
+
 // ValueConfig says which classes are value classes, and how they are held.
 type ValueConfig struct {
 	// Named and Loose hold internal names, which Tentative may follow, or packages followed by /*.
@@ -26,7 +29,9 @@ type ValueConfig struct {
 	FlattenFields, FlattenArrays bool
 	// Immediates lets small values ride in references.
 	Immediates bool
-	Model      container.Model
+	// Carry lets values lie in a thread's storage.
+	Carry bool
+	Model container.Model
 	// IsAnnotated reports whether the class that a holder would find under a name has ValueAnnotation,
 	// without loading it. It may miss some.
 	IsAnnotated func(holder *classfile.File, source, name string) bool
@@ -147,6 +152,7 @@ func (c *Class) describeValue() {
 		}
 	}
 	c.choosePacking()
+	c.Carried = r.Values.Carry && c.layout.End <= maxCarried
 	if !slices.ContainsFunc(c.leaves, func(l container.Leaf) bool { return l.Ref }) {
 		c.Record.Traits |= BitwiseComparable
 	}
@@ -163,4 +169,9 @@ func (c *Class) excluding(v *container.Value, f *Field) *container.Value {
 	restricted := *v
 	restricted.Excludes = &excluded
 	return &restricted
+}
+
+// MayHoldValue reports whether a value can be of type c.
+func (c *Class) MayHoldValue() bool {
+	return !c.IsArray() && (c.IsValue || c.Super == nil || c.Flags.Has(classfile.Interface|classfile.Abstract))
 }

@@ -41,6 +41,21 @@ func (c *Collector) Allocate(b *Buffer, size uint64) mem.Addr {
 	return g.prepare()
 }
 
+// maxOverdraft is how far the slices that grow may take eden past its budget.
+const maxOverdraft = 1 * mem.MiB
+
+// AllocateSlice returns zeroed young memory that a thread may use over and over until the next collection,
+// or 0. One that grows does not wait for that collection, which may never come.
+func (c *Collector) AllocateSlice(size uint64, grows bool) mem.Addr {
+	c.mu.Lock()
+	var g grant
+	if c.eden.budget > 0 || grows && c.eden.budget > -maxOverdraft {
+		g = c.grantSmall(mem.Addr(size), mem.Addr(size))
+	}
+	c.mu.Unlock()
+	return g.prepare()
+}
+
 // grant is memory that has been set aside under the lock, to be zeroed outside it.
 type grant struct {
 	object mem.Addr

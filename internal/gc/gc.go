@@ -51,6 +51,8 @@ type Request struct {
 	Size   uint64  // the allocation that failed, or 0
 	Buffer *Buffer // the allocating thread's, or nil
 	Cause  string  // for the log
+	// Private holds memory that only threads may refer to, for Config.Verify.
+	Private []mem.Range
 }
 
 // Result is the outcome of a collection.
@@ -85,8 +87,10 @@ type Collector struct {
 	eden   eden
 	policy policy
 	stress stress
-	team   team
-	stats  Stats
+	// private is that of the Request, until the objects start to move.
+	private []mem.Range
+	team    team
+	stats   Stats
 	// The bytes of old objects, of young small objects and of young large ones.
 	oldBytes, youngBytes, largeBytes mem.Addr
 
@@ -146,6 +150,7 @@ func (c *Collector) Collect(request Request) Result {
 func (c *Collector) collectLocked(request Request) (Result, []string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.private = request.Private
 	c.roots.mu.Lock()
 	defer c.roots.mu.Unlock()
 	c.result, c.log = Result{}, nil
@@ -207,6 +212,7 @@ func (c *Collector) pause(kind, cause string, collect func()) {
 	if c.config.Verify {
 		c.verify(fmt.Sprintf("before GC(%d) Pause %s", number, kind), false)
 	}
+	c.private = nil
 	collect()
 	c.team.rest()
 	c.openEden()

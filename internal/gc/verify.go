@@ -29,7 +29,7 @@ func (c *Collector) verify(when string, parse bool) {
 	for _, r := range [...]mem.Range{c.roots.strong, c.roots.weak} {
 		for i, value := range slotsIn(r) {
 			v.slot = r.Start + mem.Addr(i)*rootSize
-			v.check(value)
+			v.checkShared(value)
 		}
 	}
 	for len(v.stack) > 0 {
@@ -86,10 +86,20 @@ func (v *verifier) checkField(slot mem.Addr, isOld bool) {
 	if r <= ref.MaxQuasinull {
 		return
 	}
-	v.check(r)
+	v.checkShared(r)
 	if isOld && v.heap.IsObject(r) && !v.isOld(v.heap.Decode(r)) && *mem.At[byte](v.heap.Card(slot)) == 0 {
 		v.reject(r, "is young, but the slot's card is clean: a store skipped the barrier")
 	}
+}
+
+// checkShared is check for a slot that any thread can read.
+func (v *verifier) checkShared(r ref.Ref) {
+	for _, private := range v.private {
+		if v.heap.IsObject(r) && private.Contains(v.heap.Decode(r)) {
+			v.reject(r, "is in a thread's storage: a store skipped Escape")
+		}
+	}
+	v.check(r)
 }
 
 func (v *verifier) check(r ref.Ref) {

@@ -187,7 +187,7 @@ func (in *instruction) field() {
 		in.SetField(holder, f, in.top(f.Kind))
 		in.sp += popped * one
 	} else {
-		in.replace(popped, f.Kind, in.GetField(holder, f))
+		in.replace(popped, f.Kind, in.CarryField(holder, f))
 	}
 	if volatile {
 		mem.Fence()
@@ -204,7 +204,7 @@ func staticness(static bool) string {
 func (in *instruction) element() {
 	if in.op <= bytecode.Saload {
 		kind := in.ClassOf(in.object(1)).Component.Kind
-		in.replace(2, kind, in.GetElement(in.object(1), int(*in.sp.int(0))))
+		in.replace(2, kind, in.CarryElement(in.object(1), int(*in.sp.int(0))))
 		return
 	}
 	slots := operands(1)

@@ -107,7 +107,7 @@ frame:
 			elements := array.Plus(heap.ElementsOffset)
 			switch op {
 			case bytecode.Aastore:
-				if sp.ref(0) != ref.Null && !isPlainly(h, sp.ref(0), recordAt(h, recordOf(h, sp.ref(2)).Component)) {
+				if e.Values.Holds(sp.ref(0)) || sp.ref(0) != ref.Null && !isPlainly(h, sp.ref(0), recordAt(h, recordOf(h, sp.ref(2)).Component)) {
 					goto leave
 				}
 				h.StoreRef(elements+i*mem.Addr(h.Size()), sp.ref(0))
@@ -344,6 +344,9 @@ frame:
 			}
 			switch at := h.Decode(sp.ref(1)).Plus(f.Offset); f.Kind {
 			case classfile.Reference:
+				if e.Values.Holds(sp.ref(0)) {
+					goto leave
+				}
 				h.StoreRef(at, sp.ref(0))
 			case classfile.Int, classfile.Float:
 				*mem.At[int32](at) = *sp.int(0)
@@ -357,7 +360,7 @@ frame:
 			sp, pc = sp+two, pc+2
 		case bytecode.New:
 			c := mem.At[class.Class](resolved.at(pc))
-			if c == nil || c.State() != class.Initialized || c.Finalizable || c.Flags.Has(classfile.Abstract|classfile.Interface) ||
+			if c == nil || c.State() != class.Initialized || c.Finalizable || c.Carried || c.Flags.Has(classfile.Abstract|classfile.Interface) ||
 				e.Buffer.Top.Plus(c.Record.Size) > e.Buffer.End {
 				goto leave
 			}

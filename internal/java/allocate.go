@@ -91,7 +91,7 @@ func (e *Env) newRoot(group heap.Group, h Handle) mem.Addr {
 	if slot == 0 {
 		e.throwOutOfMemory("Metaspace")
 	}
-	*mem.At[ref.Ref](slot) = h.Ref()
+	*mem.At[ref.Ref](slot) = e.Escape(h.Ref())
 	return slot
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/ref"
 )
 
@@ -26,6 +27,9 @@ func (e *Env) Call(m *class.Method, args ...Value) Value {
 		throwable := e.NewHandle(e.Exception)
 		e.Exception = ref.Null
 		e.ThrowObject(throwable)
+	}
+	if m.Result == classfile.Reference {
+		result = uint64(e.Escape(ref.Ref(result)))
 	}
 	return e.ValueOf(m.Result, result)
 }

@@ -63,7 +63,7 @@ func (a *access) attempt(program []container.Op, reading bool) container.Outcome
 	case a.Channel() == container.Partial && a.object == ref.Null:
 		return container.NeedsBuffer
 	case a.Channel() == container.Partial:
-		a.W[0] = uint64(a.object)
+		a.W[0] = uint64(a.env.Escape(a.object))
 		outcome = a.Continue()
 		a.env.Heap.Dirty(a.Holder + a.Word.At(a.Index))
 	}
@@ -104,7 +104,9 @@ func (a *access) run(program []container.Op, reading, ordered bool) (outcome con
 }
 
 // Read returns the value in a flat variable.
-func (e *Env) Read(v Variable) Handle {
+func (e *Env) Read(v Variable) Handle { return e.read(v, e.Allocate) }
+
+func (e *Env) read(v Variable, allocate func(*class.Class) Handle) Handle {
 	a := e.access(v)
 	if v.Class.HasImmediates() {
 		a.useScratch()
@@ -112,7 +114,7 @@ func (e *Env) Read(v Variable) Handle {
 	}
 	outcome := a.run(v.Read, true, v.Ordered)
 	if outcome == container.NeedsBuffer {
-		buffer := e.Allocate(v.Class)
+		buffer := allocate(v.Class)
 		a = e.access(v)
 		a.use(buffer.Ref())
 		outcome = a.run(v.Read, true, v.Ordered)
@@ -127,7 +129,7 @@ func (e *Env) Read(v Variable) Handle {
 	if immediate, ok := v.Class.ImmediateOf(a.Buffer); ok {
 		return e.NewHandle(immediate)
 	}
-	buffer := e.Allocate(v.Class) // the value has no references, so it is safe where it is
+	buffer := allocate(v.Class) // the value has no references, so it is safe where it is
 	mem.Move(e.Address(buffer).Plus(heap.HeaderSize), a.Buffer.Plus(heap.HeaderSize), int(v.Class.InstanceEnd()-heap.HeaderSize))
 	return buffer
 }

@@ -21,6 +21,10 @@ func (e *Env) name(object Handle) Handle {
 
 // Create does what the instruction new does. An enum's constants are named before their constructor can leak them.
 func (e *Env) Create(c *class.Class) Handle {
+	if c.Carried {
+		e.Initialize(c)
+		return e.NewCarried(c)
+	}
 	object := e.Instantiate(c)
 	if c.NamesNew() {
 		return e.name(object)

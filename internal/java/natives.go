@@ -7,6 +7,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/ref"
 	"github.com/tare-vm/tare/internal/thread"
 )
 
@@ -64,6 +65,7 @@ func Returns(v Value) Native { return func(*Env, Args) Value { return v } }
 type Binding struct {
 	code  Native
 	above []uint16 // how far above fp each argument lies
+	kept  []uint16 // and each reference that it may keep
 }
 
 // Bind returns the binding of a native method, or throws UnsatisfiedLinkError.
@@ -85,11 +87,17 @@ func (e *Env) Bind(m *class.Method) *Binding {
 func Implement(m *class.Method, code Native) *Binding {
 	b := &Binding{code: code}
 	above := thread.ArgumentsAbove + thread.SlotSize*(m.ArgSlots-1)
+	add := func(kind classfile.Kind) {
+		if kind == classfile.Reference && !onlyReads(m) {
+			b.kept = append(b.kept, above)
+		}
+		b.above, above = append(b.above, above), above-thread.SlotSize*uint16(kind.Slots())
+	}
 	if !m.IsStatic() {
-		b.above, above = append(b.above, above), above-thread.SlotSize
+		add(classfile.Reference)
 	}
 	for parameter := range classfile.Parameters(m.Descriptor) {
-		b.above, above = append(b.above, above), above-thread.SlotSize*uint16(classfile.KindOf(parameter).Slots())
+		add(classfile.KindOf(parameter))
 	}
 	var held any = b
 	m.Binding.Store(&held)
@@ -98,6 +106,10 @@ func Implement(m *class.Method, code Native) *Binding {
 
 // Run runs the native method whose frame is on top, and returns its result as a frame slot holds it.
 func (b *Binding) Run(e *Env) uint64 {
+	for _, above := range b.kept {
+		slot := mem.At[ref.Ref](e.FP + mem.Addr(above))
+		*slot = e.Escape(*slot)
+	}
 	mark := e.Mark()
 	result := b.code(e, Args{e.FP, b}).Bits()
 	e.Release(mark)

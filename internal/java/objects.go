@@ -35,7 +35,7 @@ func (e *Env) Load(at mem.Addr, kind classfile.Kind) Value {
 // Store writes a value of a kind to a field or an element in the heap.
 func (e *Env) Store(at mem.Addr, kind classfile.Kind, v Value) {
 	if kind == classfile.Reference {
-		e.Heap.StoreRef(at, ref.Ref(v.Bits()))
+		e.Heap.StoreRef(at, e.Escape(ref.Ref(v.Bits())))
 	} else {
 		StorePrimitive(at, kind, v.bits)
 	}
@@ -71,7 +71,7 @@ func (e *Env) SetField(object Handle, f *class.Field, v Value) {
 	case !f.IsStatic():
 		e.Store(e.Address(object).Plus(f.Offset), f.Kind, v)
 	case f.Kind == classfile.Reference:
-		e.Heap.Store(f.Static, ref.Ref(v.Bits()))
+		e.Heap.Store(f.Static, e.Escape(ref.Ref(v.Bits())))
 	default:
 		StorePrimitive(f.Static, f.Kind, v.bits)
 	}

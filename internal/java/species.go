@@ -13,12 +13,12 @@ func (e *Env) placed(object Handle, f *class.Field) *class.Field {
 	return f
 }
 
-// GetContained reads element i of an array, or entry i of the layout table of an instance.
+// GetContained reads, for a frame, element i of an array, or entry i of the layout table of an instance.
 func (e *Env) GetContained(holder Handle, i int) Value {
 	if c := e.ClassOf(holder); !c.IsArray() {
-		return e.GetField(holder, c.Containers[i])
+		return e.CarryField(holder, c.Containers[i])
 	}
-	return e.GetElement(holder, i)
+	return e.CarryElement(holder, i)
 }
 
 // admitArgument throws if a field of a species refuses a reference for its type.

@@ -20,6 +20,7 @@ func ExecutionModes() []Mode {
 		{"comp", []string{"-Xcomp"}},
 		{"deopt", []string{"-XX:+StressDeoptimization"}},
 		{"stress", []string{"-XX:+StressGC", "-XX:+VerifyHeap"}},
+		{"baseline", []string{"-XX:TieredStopAtLevel=1"}},
 	}
 }
 
@@ -82,8 +83,8 @@ func (p *Program) Cells(extent Extent) []Cell {
 	return cells
 }
 
-// homeOfSlowModes names, for each of the slowest execution modes, the area in which every program runs it.
-var homeOfSlowModes = map[string]string{"deopt": "optimizer/", "stress": "gc/"}
+// homeOfSlowModes names, for each execution mode that most programs skip, the area in which every program runs it.
+var homeOfSlowModes = map[string]string{"deopt": "optimizer/", "stress": "gc/", "baseline": "values/"}
 
 // samples reports whether the quick selection has execution mode i with reference mode j.
 func (p *Program) samples(turn, i, j int) bool {

@@ -147,7 +147,7 @@ func (r *rebuilding) makeObject(e *java.Env, o optimized.Object, values []java.V
 				e.TryEnter(object.Ref())
 			}
 		case f.Kind == classfile.Reference:
-			e.Heap.StoreRef(at, ref.Ref(bits))
+			e.Heap.StoreRef(at, e.Escape(ref.Ref(bits)))
 		default:
 			mem.Store(at, mem.Offset(f.Kind.Size()), bits)
 		}

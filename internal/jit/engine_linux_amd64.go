@@ -67,6 +67,7 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	x := &Engine{vm: vm, cache: codecache.New(space), sweepAt: sweepBytes}
 	a := &x.emitter
 	a.WatchValueBased, a.KeepsSources = vm.Classes.WatchValueBased, vm.Options.CPUProfile != ""
+	a.Carries = true
 	a.Heap, a.Features = vm.Heap, sync.OnceValue(func() amd64.Features { return crossing.CPUFeatures().UpTo(vm.Options.UseSSE, vm.Options.UseAVX) })
 	a.Immediates = int32(a.Near(mem.AddrOf(vm.Classes.Immediates)))
 	var code *compiled.Code
@@ -77,7 +78,7 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 		return nil, err
 	}
 	x.enter, x.compiler = a.Address(a.Stubs.Enter), baseline.New(vm, a, x.cache)
-	x.accessors.emitter = masm.Emitter{Heap: a.Heap, Immediates: a.Immediates, Stubs: a.Stubs, Features: a.Features}
+	x.accessors.emitter = masm.Emitter{Heap: a.Heap, Immediates: a.Immediates, Stubs: a.Stubs, Features: a.Features, Carries: true}
 	vm.Classes.Values.Compile, vm.Classes.Values.CompileTable = x.compileContainer, x.compileTable
 	vm.World.InterpreterPC, vm.World.Code = a.Address(a.Stubs.ReturnToGo), x
 	vm.Classes.InterpreterEntry, vm.Classes.Countdown = a.Address(a.Stubs.Interpret), warmCount

@@ -97,6 +97,10 @@ func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
 	for i, operand := range exit.Operands {
 		bits := uint64(operand.Bits)
 		switch operand.Place {
+		case compiled.OnStack:
+			continue
+		case compiled.Split:
+			bits = uint64(ref.Null)
 		case compiled.InSlot:
 			bits = *mem.At[uint64](frame.Slot(int(bits)))
 		case compiled.InRegister:
@@ -131,6 +135,7 @@ func (x *Engine) takeOver(e *java.Env, shared *stubs.Crossing) interp.Step {
 			return interp.Step{Action: interp.Jump, Value: uint64(x.Entry(m, exit.BCI))}
 		}
 	}
+	emptyBuffers(e, depth, exit.Operands)
 	return interp.Step{Action: interp.Resume}
 }
 

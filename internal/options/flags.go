@@ -111,6 +111,8 @@ func (p *parser) settings() []setting {
 		toggle("UseValueImmediates", &p.ValueImmediates),
 		toggle("UseEnumImmediates", &p.EnumImmediates),
 		toggle("UseStringImmediates", &p.StringImmediates),
+		toggle("UseValueStorage", &p.ValueStorage),
+		{"FrameBuffers", text, p.frameBuffers},
 		toggle("UseFieldFlattening", &p.FieldFlattening),
 		toggle("UseArrayFlattening", &p.ArrayFlattening),
 		toggle("UseEnumIndexes", &p.EnumIndexes),

@@ -71,6 +71,9 @@ type Options struct {
 	ContainerEncoding                                                   container.Encoding
 	ContainerKey                                                        uint64 // the first victim value; 0 leaves it to chance
 
+	ValueStorage bool
+	FrameBuffers FrameBuffers
+
 	// Assertions holds the -ea and -da flags that name something, in command-line order.
 	Assertions                       []AssertionRule
 	UserAssertions, SystemAssertions bool // the defaults outside and inside the boot loader

@@ -44,3 +44,23 @@ func (p *parser) containerKey(value string) error {
 	}
 	return nil
 }
+
+// FrameBuffers is the leanest form that a value in a frame's own buffer may have.
+type FrameBuffers uint8
+
+// The forms.
+const (
+	NoBuffers FrameBuffers = iota
+	HeaderBuffers
+	SplitBuffers
+)
+
+func (p *parser) frameBuffers(value string) error {
+	names := []string{NoBuffers: "off", HeaderBuffers: "header", SplitBuffers: "split"}
+	i := slices.Index(names, value)
+	if i < 0 {
+		return fmt.Errorf("the forms are %v", names)
+	}
+	p.FrameBuffers = FrameBuffers(i)
+	return nil
+}

@@ -150,14 +150,19 @@ func (t *Thread) Frames() iter.Seq[Frame] {
 					return
 				}
 			}
-			if floor = f.Slot(0); f.Method.ArgSlots == 0 {
-				floor = fp + ReturnAbove
-			}
-			if !yield(f) {
+			if floor = f.calleeTop(); !yield(f) {
 				return
 			}
 		}
 	}
+}
+
+// calleeTop returns the floor of the caller of f.
+func (f Frame) calleeTop() mem.Addr {
+	if f.Method.ArgSlots == 0 {
+		return f.FP + ReturnAbove
+	}
+	return f.Slot(0)
 }
 
 // Slot returns the address of local i, or of operand i less the number of locals.

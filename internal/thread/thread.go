@@ -39,6 +39,7 @@ type Context struct {
 	Exception ref.Ref
 	// Scratch is for the crossing between Go and generated code.
 	Scratch [16]uint64
+	Values  Storage
 }
 
 // Tripped is the Limit that fails every check.
@@ -66,6 +67,7 @@ type Thread struct {
 	waiter      waiter
 	allocated   atomic.Uint64
 	segmentRefs []mem.Addr // room for the Refs of a Segment
+	recycling   recycling
 	cancel      cancellation
 	watch       watch
 }
@@ -73,18 +75,18 @@ type Thread struct {
 // stackSlack lies below the stack limit, for the fixed words that are pushed before the check.
 const stackSlack = 4 * mem.KiB
 
-// newThread maps the context, the lock stack and the stack, from low to high.
+// newThread maps the context, the lock stack, the stack and the twins of the Storage, from low to high.
 func newThread(w *World, stackSize uint64) (*Thread, error) {
 	stackSize = mem.AlignUp(stackSize, 4*mem.KiB)
-	memory, err := mem.Reserve(2*stackSize+stackSlack, mem.ReadWrite)
+	memory, err := mem.Reserve(2*stackSize+stackSlack+maxSlice, mem.ReadWrite)
 	if err != nil {
 		return nil, err
 	}
-	t := &Thread{Context: mem.At[Context](memory.Start), World: w, StackTop: memory.End, memory: memory, wake: make(chan struct{}, 1)}
+	t := &Thread{Context: mem.At[Context](memory.Start), World: w, StackTop: memory.End - maxSlice, memory: memory, wake: make(chan struct{}, 1)}
 	t.waiter.thread = t
 	t.LockBase = memory.Start.Plus(mem.SizeOf[Context]() + LockSize)
 	t.LockTop, t.LockEnd = t.LockBase, memory.Start+mem.Addr(stackSize)-mem.Addr(LockSize)
-	t.StackLimit, t.SP = memory.End-mem.Addr(stackSize), memory.End
+	t.StackLimit, t.SP = t.StackTop-mem.Addr(stackSize), t.StackTop
 	t.Limit.Store(uintptr(t.StackLimit))
 	return t, nil
 }
@@ -120,9 +122,9 @@ func (t *Thread) RetireBuffer() {
 	t.World.collector.Retire(&t.Buffer)
 }
 
-// AllocatedBytes returns how much the thread has allocated. Another thread may call it while the
+// AllocatedBytes returns how much the thread has allocated, other than in its Storage. Another thread may call it while the
 // world is stopped.
-func (t *Thread) AllocatedBytes() uint64 { return t.allocated.Load() - t.unused() }
+func (t *Thread) AllocatedBytes() uint64 { return t.allocated.Load() - t.unused() + t.Values.spilled() }
 
 // eachRoot visits every reference that the thread holds.
 func (t *Thread) eachRoot(visit func(*ref.Ref)) {

@@ -209,6 +209,10 @@ func (t *Thread) Collect(request gc.Request) (result gc.Result) {
 	w := t.World
 	for _, other := range w.Threads() {
 		other.RetireBuffer()
+		if other.Values.Span != 0 {
+			request.Private = append(request.Private, other.Values.slice)
+		}
+		other.dropSlice()
 	}
 	request.Buffer = &t.Buffer
 	t.Counting(request.Size, func() mem.Addr {

@@ -36,7 +36,7 @@ func (v *VM) valueConfig() class.ValueConfig {
 	peeker := &peeker{classPath: classPath}
 	v.runtime.Host.OnRelease(peeker.close)
 	config := class.ValueConfig{
-		FlattenFields: o.FieldFlattening, FlattenArrays: o.ArrayFlattening, Immediates: h.PacksValues,
+		FlattenFields: o.FieldFlattening, FlattenArrays: o.ArrayFlattening, Immediates: h.PacksValues, Carry: o.ValueStorage,
 		Model: container.Model{
 			RefSize: h.Size(), Atomic128: container.HasAtomic128() && h.Alignment >= 16,
 			Prefer: o.ContainerEncoding, Key: cmp.Or(o.ContainerKey, rand.Uint64()),

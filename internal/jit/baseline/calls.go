@@ -30,6 +30,8 @@ func (c *Compiler) invoke(op bytecode.Op) {
 		if c.ready(m.Class) {
 			c.invokeBound(m)
 		}
+	case c.stack[c.receiver(m)].stage == fresh:
+		c.construct(m)
 	default:
 		if c.checkReceiver(m); site.ChecksReceiver {
 			c.checkImplements(c.receiver(m), c.method.Class)
@@ -85,6 +87,7 @@ func (c *Compiler) callDirect(m *class.Method) {
 		c.CallMethod()
 	}
 	c.returned(int(m.ArgSlots), m.Result)
+	c.offerBuffer(m)
 }
 
 // returned follows a call that has popped some slots.
@@ -92,6 +95,7 @@ func (c *Compiler) returned(slots int, result classfile.Kind) {
 	c.failed = c.failed || c.depth > 0
 	c.called()
 	c.drop(slots)
+	c.outliveBuffers(true)
 	c.sp = c.spilled
 	for i := range c.stack {
 		c.stack[i].young = false
@@ -111,6 +115,9 @@ func (c *Compiler) box(valueOf *class.Method) {
 			c.stack[c.top(1)].nonNull = true
 			return
 		}
+	}
+	if c.boxSplit(f) {
+		return
 	}
 	r := c.own(c.top(slots), f.Kind)
 	var full Label
@@ -170,6 +177,7 @@ func (c *Compiler) dispatch(site compiled.Call) {
 	}
 	c.CallMethod()
 	c.returned(int(m.ArgSlots), m.Result)
+	c.offerBuffer(m)
 }
 
 func (c *Compiler) invokeLink(link *class.Link) {

@@ -54,6 +54,7 @@ type Compiler struct {
 	scope
 	operands
 	sites
+	buffering
 	// live is false from a jump or an exit until the next block.
 	live bool
 	// next is the instruction after the present one, or after those that it has absorbed.
@@ -82,6 +83,7 @@ type scope struct {
 	pc     int
 	depth  int // of inlining
 	args   int // where the arguments of an inlined method start on the operand stack
+	inlined
 }
 
 type block struct {
@@ -106,7 +108,7 @@ func (c *Compiler) Compile(r Request) (*compiled.Code, error) {
 			return nil, ErrNoRoom
 		}
 	}
-	c.emit()
+	c.emitWithBuffers()
 	code, err := c.install()
 	if err != nil && r.Profile == nil {
 		c.Profile.Free(c.vm.Classes.Arena)
@@ -215,6 +217,7 @@ func (c *Compiler) count(counter *compiled.Counter) {
 func (c *Compiler) startBlock() bool {
 	info, b := c.flow.Blocks()[c.block], &c.blocks[c.block]
 	if c.live {
+		c.outliveBuffers(false)
 		c.flush()
 	}
 	c.live = info.Depth >= 0 && (c.live || b.reached || info.Loop || info.Handler && c.handlerIsNeeded(int(info.Start)))
@@ -286,7 +289,7 @@ func (c *Compiler) instruction() {
 	if c.KeepsSources {
 		c.noteSource()
 	}
-	c.next, c.held = c.pc+bytecode.Length(c.code, c.pc), 0
+	c.next, c.held, c.takes = c.pc+bytecode.Length(c.code, c.pc), 0, inBlock
 	if len(c.stack)-c.spilled > maxDeferred {
 		c.flush()
 	}
@@ -306,6 +309,7 @@ func (c *Compiler) instruction() {
 	case op <= bytecode.Sastore:
 		c.storeElement(typeAt(op - bytecode.Iastore))
 	case op <= bytecode.Pop2:
+		c.takes = split
 		c.drop(1 + int(op-bytecode.Pop))
 	case op <= bytecode.Swap:
 		c.shuffle(op)

@@ -28,12 +28,24 @@ func holds(cond Cond, x int32) bool {
 
 // label returns the label of the block at bci, which will then be compiled.
 func (c *Compiler) label(bci int) Label {
+	c.outliveBuffers(false)
 	b := &c.blocks[c.flow.BlockAt(bci)]
 	b.reached = true
 	return b.label
 }
 
+// flushForBranch readies the stack for another block. The paths of an inlined method take theirs along.
+func (c *Compiler) flushForBranch() {
+	if c.depth == 0 {
+		c.flush()
+	}
+}
+
 func (c *Compiler) jump(bci int) {
+	if c.depth > 0 {
+		c.next, c.failed = bci, c.failed || throwsAt(c.code, bci)
+		return
+	}
 	c.flush()
 	if target := c.label(bci); bci != c.blockEnd() {
 		c.Jump(Always, target)
@@ -45,6 +57,10 @@ func (c *Compiler) branchTarget(pc int) int { return pc + bytecode.S16(c.code, p
 
 // branch completes the conditional branch at pc, once the stack is flushed and the flags are set.
 func (c *Compiler) branch(pc int, cond Cond) {
+	if c.depth > 0 {
+		c.branchInlined(pc, cond)
+		return
+	}
 	c.Jump(cond, c.taken(pc))
 	c.notTaken(pc)
 }
@@ -82,7 +98,7 @@ func (c *Compiler) profiles() bool { return c.Counting && c.depth == 0 }
 // absorbBranch makes the next instruction part of this one if it is ifeq or one of its kin.
 func (c *Compiler) absorbBranch() (pc int, cond Cond, ok bool) {
 	op := bytecode.Op(c.code[c.next])
-	if c.depth > 0 || c.next == c.blockEnd() || op < bytecode.Ifeq || op > bytecode.Ifle {
+	if c.depth == 0 && c.next == c.blockEnd() || op < bytecode.Ifeq || op > bytecode.Ifle {
 		return 0, 0, false
 	}
 	pc, c.next = c.next, c.next+bytecode.Length(c.code, c.next)
@@ -94,12 +110,14 @@ func (c *Compiler) conditional(op bytecode.Op) {
 	case op >= bytecode.Ifnull:
 		cond := condition(op - bytecode.Ifnull + bytecode.Ifeq)
 		tested := c.stack[c.top(1)]
+		c.takes = withHeader
 		c.testTop(classfile.Reference)
 		c.branch(c.pc, cond)
-		if cond == Equal && tested.Place == compiled.InSlot {
+		if cond == Equal && tested.Place == compiled.InSlot && c.depth == 0 {
 			c.nonNull |= 1 << tested.Bits
 		}
 	case op >= bytecode.IfAcmpeq:
+		c.takes = withHeader
 		c.compareReferences()
 		c.branch(c.pc, condition(op))
 	case op >= bytecode.IfIcmpeq:
@@ -117,6 +135,7 @@ func (c *Compiler) conditional(op bytecode.Op) {
 			}
 			c.jump(c.branchTarget(c.pc))
 		} else {
+			c.failed = c.failed || c.depth > 0 && throwsAt(c.code, c.next)
 			c.notTaken(c.pc)
 		}
 	}
@@ -125,7 +144,7 @@ func (c *Compiler) conditional(op bytecode.Op) {
 func (c *Compiler) testTop(kind classfile.Kind) {
 	r := c.load(c.top(1), kind)
 	c.drop(1)
-	c.flush()
+	c.flushForBranch()
 	c.Test(c.sizeOf(kind), r, R(r))
 }
 
@@ -139,7 +158,7 @@ func (c *Compiler) compareTop(kind classfile.Kind, flush bool) {
 	}
 	left := c.load(c.top(2*n), kind)
 	if c.drop(2 * n); flush {
-		c.flush()
+		c.flushForBranch()
 	}
 	if isConstant {
 		c.OpImm(Cmp, size, R(left), constant)
@@ -193,9 +212,11 @@ func (c *Compiler) compareFloats(kind classfile.Kind, nanIsGreater bool) {
 		c.replace(0, classfile.Int, dst)
 		return
 	}
-	c.flush()
+	c.flushForBranch()
 	c.FloatCompare(size, left, right)
 	switch {
+	case cond <= NotEqual && c.depth > 0: // it would take two jumps
+		c.failed = true
 	case cond == Equal:
 		unordered := c.NewLabel()
 		c.Jump(Parity, unordered)
@@ -281,6 +302,9 @@ func (c *Compiler) leaveMethod() {
 	if c.depth > 0 {
 		c.leaveInlined(kind)
 		return
+	}
+	if kind == classfile.Reference {
+		c.joinResult()
 	}
 	if c.Method.IsSynchronized() {
 		monitor := c.alloc()

@@ -137,7 +137,7 @@ func (c *Compiler) accessField(op bytecode.Op) {
 	case !c.staticReady(f):
 	case put:
 		c.admit(f.Container)
-		c.store(c.SizeOf(f.Kind), c.Global(f.Static), c.valueFor(f.Kind))
+		c.store(c.SizeOf(f.Kind), c.Global(f.Static), c.valueForField(f))
 		c.stored(f.Kind.Slots(), f.Flags.Has(classfile.Volatile))
 	case f.Kind != classfile.Reference && f.Flags.Has(classfile.Final) && f.Class.State() == class.Initialized && f.Class.File.Major >= firstWithTrueFinals:
 		c.pushBits(f.Kind, java.LoadPrimitive(f.Static, f.Kind))
@@ -163,8 +163,20 @@ func (c *Compiler) stored(slots int, volatile bool) {
 	c.hasEffect = true
 }
 
+// storedInto is stored for an instruction whose operands start with the holder, at slot i.
+func (c *Compiler) storedInto(i int, volatile bool) {
+	before, unseen := c.hasEffect, c.stack[i].inner || c.stack[i].stage == constructing
+	if c.stored(len(c.stack)-i, volatile); unseen {
+		c.hasEffect = before
+	}
+}
+
 func (c *Compiler) getField(f *class.Field) {
 	i := c.top(1)
+	if c.takes = split; c.isSplit(i) {
+		c.fetch(1, f.Kind, c.destination(i, f.Kind, NoReg), splitBuffer(c.stack[i].carrier).Plus(int32(f.Offset)))
+		return
+	}
 	if f.Class.HasImmediates() {
 		r := c.own(i, classfile.Reference)
 		var null Label
@@ -181,13 +193,16 @@ func (c *Compiler) getField(f *class.Field) {
 }
 
 func (c *Compiler) putField(f *class.Field) {
-	slots := 1 + f.Kind.Slots()
-	i := c.top(slots)
+	i := c.top(1 + f.Kind.Slots())
+	c.need(i+1, inBlock)
 	c.admit(f.Container)
-	v := c.valueFor(f.Kind)
-	object := c.holder(i, f)
-	c.storeInto(i, c.field(i, object, f.Offset), f.Kind, v)
-	c.stored(slots, f.Flags.Has(classfile.Volatile))
+	v := c.valueForField(f)
+	if c.takes = split; c.isSplit(i) {
+		c.store(c.SizeOf(f.Kind), splitBuffer(c.stack[i].carrier).Plus(int32(f.Offset)), v)
+	} else {
+		c.storeInto(i, c.field(i, c.holder(i, f), f.Offset), f.Kind, v)
+	}
+	c.storedInto(i, f.Flags.Has(classfile.Volatile))
 }
 
 // holder loads the object that has field f of the reference at slot i.
@@ -225,6 +240,10 @@ func (c *Compiler) element(array Reg, kind classfile.Kind) Operand {
 
 func (c *Compiler) loadElement(kind classfile.Kind) {
 	i := c.top(2)
+	if t := c.guessArray(kind); t != nil {
+		c.readFlat(&flatPlace{Container: t.Elements, i: i, array: t})
+		return
+	}
 	array := c.load(i, classfile.Reference)
 	dst := c.destination(i, kind, array)
 	if c.checkIndex(i, array); kind == classfile.Reference {
@@ -237,6 +256,11 @@ func (c *Compiler) loadElement(kind classfile.Kind) {
 func (c *Compiler) storeElement(kind classfile.Kind) {
 	slots := 2 + kind.Slots()
 	i := c.top(slots)
+	if t := c.guessArray(kind); t != nil {
+		c.writeFlat(&flatPlace{Container: t.Elements, i: i, array: t})
+		return
+	}
+	c.takes = withHeader
 	v := c.source(i+2, kind)
 	array := c.load(i, classfile.Reference)
 	if kind == classfile.Reference && (v.Place != compiled.Constant || v.Bits != 0) {
@@ -285,7 +309,7 @@ func (c *Compiler) pushNew(slots int, r Reg) {
 	c.Encode(r)
 	c.replace(slots, classfile.Reference, r)
 	v := &c.stack[c.top(1)]
-	v.nonNull, v.young = true, true
+	v.nonNull, v.young, v.inHeap, v.inner = true, true, true, c.depth > 0
 }
 
 func (c *Compiler) newInstance() {
@@ -294,7 +318,10 @@ func (c *Compiler) newInstance() {
 		c.leave(compiled.Unlinked)
 	case k.Flags.Has(classfile.Abstract|classfile.Interface) || k.Finalizable || k.NamesNew():
 		c.leave(compiled.Rare)
-	case c.ready(k):
+	case !c.ready(k):
+	case k.Carried:
+		c.newValue(k)
+	default:
 		r := c.alloc()
 		c.Allocate(r, k.Index, k.Record.Size, c.exit())
 		c.pushNew(0, r)

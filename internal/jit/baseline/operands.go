@@ -15,6 +15,11 @@ type value struct {
 	nonNull bool
 	// young says that the object was allocated since the last safepoint, so stores into it need no card.
 	young bool
+	// inHeap says that it does not lead into the thread's storage.
+	inHeap bool
+	// inner says that the object was allocated by the call that is being inlined, so a store into it is no effect.
+	inner bool
+	carrier
 }
 
 func (v *value) in(r Reg) bool { return v.Place == compiled.InRegister && Reg(v.Bits) == r }
@@ -31,6 +36,9 @@ type operands struct {
 	held uint32
 	// nonNull marks those of the first 64 locals that are known not to be null.
 	nonNull uint64
+	// takes is the leanest form of value that the present instruction can use up.
+	takes   form
+	demoted []demotion
 }
 
 const (
@@ -50,6 +58,9 @@ func (o *operands) reset(depth int, keepsThis bool) {
 func (o *operands) top(n int) int { return len(o.stack) - n }
 
 func (o *operands) drop(slots int) {
+	for i := o.top(slots); i < len(o.stack); i++ {
+		o.need(i, o.takes)
+	}
 	o.stack = o.stack[:o.top(slots)]
 	o.spilled = min(o.spilled, len(o.stack))
 }
@@ -142,6 +153,8 @@ func (c *Compiler) spill() {
 	c.settle()
 	v := &c.stack[c.spilled]
 	switch {
+	case v.form == split:
+		c.PushImm(0)
 	case v.Place == compiled.Filler:
 		c.Push(R(RAX))
 	case v.Place == compiled.InRegister:
@@ -234,6 +247,7 @@ func (c *Compiler) memory(i int) (Operand, bool) {
 
 // move copies slot i to a register, and changes neither the model nor the flags.
 func (c *Compiler) move(dst Reg, i int, size Size) {
+	c.need(i, max(c.takes, withHeader))
 	switch v := &c.stack[i]; v.Place {
 	case compiled.Constant:
 		if size == S32 {
@@ -256,6 +270,7 @@ func (c *Compiler) move(dst Reg, i int, size Size) {
 // load returns a register with the value at slot i, which stays on the stack. The register must not
 // be changed. Loading operands from the top down lets those in memory be popped.
 func (c *Compiler) load(i int, kind classfile.Kind) Reg {
+	c.need(i, max(c.takes, withHeader))
 	v := &c.stack[i]
 	if v.Place == compiled.InRegister {
 		return c.hold(Reg(v.Bits))
@@ -369,7 +384,7 @@ func (c *Compiler) fetch(slots int, kind classfile.Kind, dst source, src Operand
 		c.LoadValue(kind, Reg(dst.Bits), src)
 	}
 	c.drop(slots)
-	c.push(kind, dst.Place, dst.Bits)
+	c.pushValue(kind, value{Location: dst, inHeap: true})
 }
 
 // destination is target for a value of any kind; r may be NoReg.
@@ -388,9 +403,9 @@ func (c *Compiler) loadLocal(kind classfile.Kind, local int) {
 		c.push(kind, compiled.InSlot, int64(local))
 		return
 	}
-	v := c.stack[c.args+local]
+	v := c.stack[c.locals[local]]
 	if v.Place == compiled.OnStack {
-		v.Location = compiled.Location{Place: compiled.InSlot, Bits: int64(int(c.body.MaxLocals) + c.args + local)}
+		v.Location = compiled.Location{Place: compiled.InSlot, Bits: int64(int(c.body.MaxLocals) + c.locals[local])}
 	}
 	c.pushValue(kind, v)
 }
@@ -409,6 +424,10 @@ func (c *Compiler) detach(local, limit int) {
 }
 
 func (c *Compiler) storeLocal(kind classfile.Kind, local int) {
+	if c.depth > 0 {
+		c.storeInlined(kind, local)
+		return
+	}
 	i := c.top(kind.Slots())
 	for slot := range kind.Slots() {
 		c.detach(local+slot, i)
@@ -430,6 +449,7 @@ func (c *Compiler) increment(local int, amount int32) {
 func (c *Compiler) shuffle(op bytecode.Op) {
 	pops, pushes := op.Shuffle()
 	first := c.top(pops)
+	c.takes = split
 	for c.spilled > first {
 		for i := c.spilled; i < len(c.stack); i++ { // with these held, alloc need not spill
 			if c.stack[i].Place == compiled.InRegister {

@@ -44,10 +44,21 @@ func (c *Compiler) snapshot(reason compiled.Reason) site {
 		c.failed = c.failed || c.hasEffect
 	}
 	s := site{bci: uint16(c.bci), start: int32(len(c.states))}
-	deferred := c.stack[min(c.spilled, depth):depth]
+	first := min(c.spilled, depth)
+	for i := first - 1; i >= 0; i-- {
+		if c.isSplit(i) && depth-i > compiled.MaxOperands {
+			c.need(i, inBlock)
+		} else if c.isSplit(i) {
+			first = i
+		}
+	}
+	deferred := c.stack[first:depth]
 	c.states = compiled.AppendState(c.states, reason, len(deferred))
-	for i := range deferred {
-		c.states = compiled.AppendLocation(c.states, deferred[i].Location)
+	for _, v := range deferred {
+		if v.form == split {
+			v.Location = splitLocation(v.carrier)
+		}
+		c.states = compiled.AppendLocation(c.states, v.Location)
 	}
 	s.end = int32(len(c.states))
 	return s
@@ -81,7 +92,8 @@ func (c *Compiler) exitOnReturn(reason compiled.Reason) {
 // leave ends the block with an exit.
 func (c *Compiler) leave(reason compiled.Reason) {
 	if c.depth > 0 {
-		c.failed = true
+		c.failed, c.finished = c.failed || c.join == nil || reason != compiled.Unlinked, true
+		c.Jump(Always, c.exitFor(reason))
 		return
 	}
 	c.CallNear(c.Stubs.Leave)

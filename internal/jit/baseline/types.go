@@ -99,7 +99,7 @@ func (c *Compiler) testType(r Reg, t *class.Class, null, yes, no Label) Cond {
 
 func (c *Compiler) checkCast() {
 	t := c.resolvedClass(c.index())
-	if t == c.vm.Classes.Object {
+	if v := c.stack[c.top(1)]; t == c.vm.Classes.Object || t != nil && v.class != 0 && c.classOf(v.carrier).IsSubtypeOf(t) {
 		return
 	}
 	r, done := c.loadInPlace(c.top(1)), c.NewLabel()
@@ -125,6 +125,7 @@ func (c *Compiler) loadInPlace(i int) Reg {
 
 func (c *Compiler) instanceOf() {
 	t, i := c.resolvedClass(c.index()), c.top(1)
+	c.takes = withHeader
 	r := c.load(i, classfile.Reference)
 	if t == nil {
 		c.TestRef(r)
@@ -134,7 +135,7 @@ func (c *Compiler) instanceOf() {
 		c.pushConstant(classfile.Int, 0)
 		return
 	}
-	if next := c.next; i == c.spilled {
+	if next := c.next; i == c.spilled && c.depth == 0 {
 		if pc, cond, ok := c.absorbBranch(); ok && cond <= NotEqual {
 			c.settle()
 			taken, notTaken := c.taken(pc), c.NewLabel()

@@ -103,6 +103,9 @@ func (c *Compiler) unsafeGet(m *class.Method) {
 
 func (c *Compiler) unsafePut(m *class.Method, kind classfile.Kind, volatile bool) {
 	v := c.valueFor(kind)
+	if kind == classfile.Reference {
+		c.escape(c.top(1), v)
+	}
 	c.store(c.SizeOf(kind), c.unsafePlace(c.receiver(m), kind), v)
 	if v.Place != compiled.Constant {
 		c.unsafeMark(kind)
@@ -114,6 +117,9 @@ func (c *Compiler) unsafeCompareAndSwap(m *class.Method, kind classfile.Kind) {
 	i, size := c.receiver(m), c.sizeOf(kind)
 	c.claimRAX()
 	replacement := c.load(c.top(kind.Slots()), kind)
+	if kind == classfile.Reference {
+		c.Escape(replacement)
+	}
 	c.move(RAX, i+unsafeValue, size)
 	place := c.unsafePlace(i, kind)
 	c.Lock()
@@ -136,7 +142,9 @@ func (c *Compiler) unsafeCompareAndSwap(m *class.Method, kind classfile.Kind) {
 
 func (c *Compiler) unsafeSwap(m *class.Method, add bool) {
 	i, size, r := c.receiver(m), c.sizeOf(m.Result), c.alloc()
-	c.move(r, i+unsafeValue, size)
+	if c.move(r, i+unsafeValue, size); m.Result == classfile.Reference {
+		c.Escape(r)
+	}
 	if place := c.unsafePlace(i, m.Result); add {
 		c.Lock()
 		c.Xadd(size, place, r)

@@ -1,6 +1,8 @@
 package baseline
 
 import (
+	"strings"
+
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/container"
@@ -33,6 +35,11 @@ func (c *Compiler) admit(held *class.Container) {
 
 func (c *Compiler) getFlat(f *class.Field) {
 	i := c.top(1)
+	if c.inlinesAccess(f.Container) {
+		c.readFlat(&flatPlace{Container: f.Container, i: i})
+		return
+	}
+	c.takes = withHeader
 	holder := c.load(i, classfile.Reference)
 	dst := c.target(i, holder)
 	c.checkNull(i, holder)
@@ -43,11 +50,16 @@ func (c *Compiler) getFlat(f *class.Field) {
 
 func (c *Compiler) putFlat(f *class.Field) {
 	i := c.top(2)
+	if c.inlinesAccess(f.Container) {
+		c.writeFlat(&flatPlace{Container: f.Container, i: i})
+		return
+	}
+	c.takes = withHeader
 	holder := c.load(i, classfile.Reference)
 	c.checkNull(i, holder)
 	c.move(RCX, i+1, c.RefSize())
 	c.CallAccessor(holder, f.Container.Writer, c.exit())
-	c.stored(2, false)
+	c.storedInto(i, false)
 }
 
 // unlessFlat follows checkIndex. If the array has a container, flat emits the access, and the code goes on at done.
@@ -58,10 +70,18 @@ func (c *Compiler) unlessFlat(array Reg, done Label, flat func(slow Label)) {
 		return
 	}
 	slow, pc, profiles := c.exit(), c.pc, c.profiles()
+	learns := !c.Counting && c.depth == 0 && c.Profile.Type(&c.profiled, pc).All == 0 // for guessArray
+	if learns {
+		slow = c.exitFor(compiled.Unlinked)
+	}
 	c.ColdIf(NotEqual, func() {
-		if profiles {
+		if profiles || learns {
 			c.LoadClass(masm.Temp, c.Field(array, 0))
 			c.noteClass(pc, masm.Temp)
+		}
+		if learns {
+			c.Jump(Always, slow)
+			return
 		}
 		flat(slow)
 		c.Jump(Always, done)
@@ -89,6 +109,7 @@ func (c *Compiler) storeReferenceElement(i int, array Reg, v source) {
 		}
 		c.CallElementAccessor(array, masm.RecordWriter, slow)
 	})
+	c.escape(i+2, v)
 	c.storeInto(i, c.element(array, classfile.Reference), classfile.Reference, v)
 	c.Bind(done)
 	c.stored(3, false)
@@ -113,6 +134,37 @@ func (c *Compiler) compareReferences() {
 	c.Mov(S32, answer, R(masm.Temp))
 	c.Bind(done)
 	c.drop(2)
-	c.flush()
+	c.flushForBranch()
 	c.OpImm(Cmp, S32, R(answer), class.CacheYes)
+}
+
+// classNamed returns the class that a descriptor of a class type means to user, if it is loaded.
+func (c *Compiler) classNamed(user *class.Class, descriptor string) *class.Class {
+	if descriptor[0] == '[' {
+		return nil
+	}
+	name := descriptor[1 : len(descriptor)-1]
+	if t := user.Loader.Loaded(name); t != nil || !strings.HasPrefix(name, "java/") {
+		return t
+	}
+	return c.vm.Classes.Boot.Loaded(name)
+}
+
+// valueForField is valueFor, with a reference that may go into the heap.
+func (c *Compiler) valueForField(f *class.Field) source {
+	v := c.valueFor(f.Kind)
+	if f.Kind == classfile.Reference && f.Descriptor[0] != '[' {
+		if t := c.classNamed(f.Class, f.Descriptor); t == nil || t.MayHoldValue() {
+			c.escape(c.top(1), v)
+		}
+	}
+	return v
+}
+
+// escape readies the reference at slot i, which is in v, for a store. Code that is older than the
+// first value class needs that too, since any call may return one.
+func (c *Compiler) escape(i int, v source) {
+	if v.Place == compiled.InRegister && !c.stack[i].inHeap && c.vm.Classes.Values.Carry {
+		c.Escape(Reg(v.Bits))
+	}
 }

@@ -184,6 +184,7 @@ func (b *Builder) Build(g *ssa.Graph, r Request) {
 	}
 	b.region(0, len(p.order))
 	g.FindSource = nil
+	g.Carries = b.Registry.Values.Carry && b.hasValues()
 	g.Analyze()
 }
 

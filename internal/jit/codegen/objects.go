@@ -26,6 +26,9 @@ func (c *Generator) object(in instruction) {
 	case ssa.Body:
 		c.bitsTo(in.out, in, 0)
 		c.Body(in.out)
+	case ssa.Escape:
+		c.bitsTo(in.out, in, 0)
+		c.Escape(in.out)
 	case ssa.Address:
 		c.TestRef(in.reg(0))
 		c.Lea(S64, scratch, c.Field(in.reg(0), 0))

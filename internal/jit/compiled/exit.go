@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"iter"
 
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
 )
 
@@ -49,12 +50,38 @@ const (
 	InSlot                  // in the frame slot that Bits numbers
 	InRegister              // in the general register that Bits numbers
 	InFloat                 // in the vector register that Bits numbers
+	Split                   // in a frame buffer: Bits is a SplitValue
 )
 
 // Location says where an operand is.
 type Location struct {
 	Place Place
 	Bits  int64
+}
+
+// SplitValue is a value whose fields are in a frame buffer that has no header.
+type SplitValue struct {
+	Class heap.ClassIndex
+	// Name is the same for the operands that are one value.
+	Name   uint16
+	Buffer uint8
+	// Blank says that it has not been constructed, so the buffer does not count.
+	Blank bool
+}
+
+const blankBuffer = 0xff
+
+// Location returns where an operand that is v is.
+func (v SplitValue) Location() Location {
+	if v.Blank {
+		v.Buffer = blankBuffer
+	}
+	return Location{Split, int64(v.Class)<<24 | int64(v.Name)<<8 | int64(v.Buffer)}
+}
+
+// SplitValue is the inverse of SplitValue.Location.
+func (l Location) SplitValue() SplitValue {
+	return SplitValue{heap.ClassIndex(l.Bits >> 24), uint16(l.Bits >> 8), uint8(l.Bits), uint8(l.Bits) == blankBuffer}
 }
 
 // A location is one byte if its number is small, and otherwise a byte and a varint.

@@ -24,9 +24,14 @@ type Profile struct {
 	Faults             uint8
 	// Retained says that a suspended continuation may have a frame in any version.
 	Retained bool
+	// Nulls has the NullBit of each instruction that has read null where it expected a flat value.
+	Nulls uint16
 	// baseline is the distance to the code that optimized code has taken the place of.
 	baseline int32
 }
+
+// NullBit returns the bit of Profile.Nulls that an instruction shares with some others.
+func NullBit(bci int) uint16 { return 1 << (class.CacheHash(uint32(bci)) % 16) }
 
 // Counter counts up from -HotCount. A method is hot when its calls or the turns of a loop reach zero.
 type Counter int32

@@ -31,7 +31,11 @@ func (a *Emitter) Box(r Reg, field *class.Field, full Label) {
 			a.Jump(Always, done)
 			a.Bind(allocate)
 		}
-		a.Allocate(RDX, field.Class.Index, field.Class.Record.Size, full)
+		if a.Carries {
+			a.AllocateCarried(RDX, field.Class, full)
+		} else {
+			a.Allocate(RDX, field.Class.Index, field.Class.Record.Size, full)
+		}
 		a.Store(a.SizeOf(field.Kind), At(RDX, int32(field.Offset)), r)
 		a.Mov(S64, r, R(RDX))
 		a.Encode(r)

@@ -87,7 +87,7 @@ type Stubs struct {
 	Enter, ReturnToGo, Interpret, Decline, Leave, Fault Near
 	Throw                                               Near
 	Lookup, Subtype, StoreCheck, CacheMiss, LockIsHeld  Near
-	Same                                                Near
+	Same, Escape                                        Near
 }
 
 // Emitter emits code for one VM.
@@ -100,6 +100,8 @@ type Emitter struct {
 	HeapRegIsTaken bool
 	// WatchValueBased is as in class.Config.
 	WatchValueBased bool
+	// Carries says that the boxes it makes go to the thread's storage, if they are values.
+	Carries bool
 	// KeepsSources says that there is a CPU profiler, which needs Spans.
 	KeepsSources bool
 	Stubs        Stubs

@@ -18,6 +18,9 @@ func (p *Pipeline) Lower() bool {
 			for i := range args {
 				args[i] = p.Find(args[i])
 			}
+			if p.Carries {
+				p.guardEscapes(b, v)
+			}
 			switch n.Op {
 			case ssa.Checkpoint:
 				continue

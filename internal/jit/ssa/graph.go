@@ -148,6 +148,8 @@ type Graph struct {
 	// Method is the outermost method, and Loop the instruction that it is entered at, if any.
 	Method *class.Method
 	Loop   int
+	// Carries says that a reference may lead into the thread's storage.
+	Carries bool
 	// Blocks holds the blocks that can be reached, in order, as of the last Analyze.
 	Blocks []*Block
 	// Tables holds, for each Switch, the number of the successor for each index.

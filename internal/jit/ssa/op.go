@@ -66,6 +66,7 @@ const (
 	FindMethod // what a class index selects for the method Aux, or else for a method index
 	Unbox      // the field at Aux of a box or a value that may be an immediate
 	Body       // the object that holds the fields of what may be a name
+	Escape     // the same reference, but not into the thread's storage
 	Address    // of an object until the next safepoint, and 0 for null
 
 	Tag         // the carrier for a reference that stands for itself
@@ -184,6 +185,7 @@ var ops = [opCount]struct {
 	IsSubtype: {"issubtype", dependent | Condition}, Same: {"same", condition | Commutative},
 	ClassOf: {"classof", dependent}, Mirror: {"mirror", dependent}, FindMethod: {"findmethod", Numbered}, Unbox: {"unbox", dependent},
 	Body:    {"body", dependent},
+	Escape:  {"escape", Removable},
 	Address: {"address", Removable},
 	Load:    {"load", Removable}, Store: {"store", Effect}, Cas: {"cas", Effect | Clobbers}, Swap: {"swap", Effect | Clobbers},
 	FetchAdd: {"fetchadd", Effect | Clobbers}, LoadPair: {"loadpair", Removable}, HighHalf: {"highhalf", Removable}, StorePair: {"storepair", Effect},

@@ -3,6 +3,7 @@ package stubs
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/container"
@@ -16,42 +17,50 @@ import (
 	"github.com/tare-vm/tare/internal/ref"
 )
 
-// The registers of a container's program. The stub saves all but the index.
-const (
-	holderReg   = R10
-	indexReg    = RDX
-	bufferReg   = RSI // or the bits of a box, or of a value with a Packing that is being written
-	valueReg    = RAX
-	sequenceReg = R9
-)
+// A program has the address of the holder in holderReg, and the index of an element in indexReg.
+const holderReg, indexReg = masm.Temp, RDX
 
-// wordReg returns the half of the register W that has a byte.
-func wordReg(offset uint32) Reg { return [...]Reg{RDI, R8}[offset/8] }
-
-// accessor translates the programs of a flat container.
-type accessor struct {
+// Accessor translates the programs of a flat container, for a stub or in line. They change RCX and AddressTemp.
+type Accessor struct {
 	*masm.Emitter
-	c                *class.Container
-	box              *class.Field // the value field, if the class is a box that has immediates
-	saved            []Reg
-	null, fail, done Label
+	Container *class.Container
+	// Value and Words stand for V and W, and Sequence has what was seen of a lock.
+	Value, Sequence Reg
+	Words           [2]Reg
+	// Buffer is the value that is read or written, and Allocate readies it for a read.
+	Buffer   Operand
+	Allocate func()
+	// Bits takes the place of Buffer if InBits is set: it has the field of a box, or the payload of a Packing.
+	Bits   Reg
+	InBits bool
+	// NoCards says that the holder is young, or not in the heap.
+	NoCards bool
+	// Null is where a read of null goes. Fail is where an access that needs Go goes, with nothing stored.
+	Null, Fail func() Label
+
 	// stride and skip are those of the element offset that is in AddressTemp, if any.
 	stride, skip uint32
+}
+
+// accessorStub is an Accessor that saves its registers.
+type accessorStub struct {
+	Accessor
+	box   *class.Field // the value field, if the class is a box that has immediates
+	saved []Reg
+	done  Label
 }
 
 // Container makes the Reader and the Writer of a flat container; masm.CallAccessor says how they are
 // called. It returns nil if the cache is full.
 func Container(a *masm.Emitter, cache *codecache.Cache, c *class.Container) *compiled.Code {
 	a.Reset()
-	x := &accessor{Emitter: a, c: c, saved: []Reg{valueReg, bufferReg, holderReg}}
+	x := &accessorStub{Accessor: Accessor{Emitter: a, Container: c, Value: RAX, Bits: RSI, Buffer: At(RSI, 0), Words: [2]Reg{RDI, R8}, Sequence: R9}}
 	if c.Class.Box != ref.NoBox && a.Heap.HasImmediates() {
 		x.box = c.Class.DeclaredField("value")
 	}
-	for offset := uint32(0); offset < uint32(c.WordSize()); offset += 8 {
-		x.saved = append(x.saved, wordReg(offset))
-	}
+	x.saved = append([]Reg{x.Value, x.Bits}, x.Words[:(c.WordSize()+7)/8]...)
 	if c.Consistency() == container.Sequenced {
-		x.saved = append(x.saved, sequenceReg)
+		x.saved = append(x.saved, x.Sequence)
 	}
 	reader, writer := x.routine(x.read), x.routine(x.write)
 	code := Install(a, cache)
@@ -61,10 +70,10 @@ func Container(a *masm.Emitter, cache *codecache.Cache, c *class.Container) *com
 	return code
 }
 
-func (x *accessor) routine(body func()) Label {
+func (x *accessorStub) routine(body func()) Label {
 	const clearCarry, setCarry = 0xf8, 0xf9
-	start := x.Here()
-	x.null, x.fail, x.done = x.NewLabel(), x.NewLabel(), x.NewLabel()
+	start, null, fail := x.Here(), x.NewLabel(), x.NewLabel()
+	x.Null, x.Fail, x.done = func() Label { return null }, func() Label { return fail }, x.NewLabel()
 	for _, r := range x.saved {
 		x.Push(R(r))
 	}
@@ -79,79 +88,101 @@ func (x *accessor) routine(body func()) Label {
 	}
 	x.Bind(x.done)
 	leave(clearCarry)
-	x.Bind(x.fail)
+	x.Bind(fail)
 	leave(setCarry)
-	x.Bind(x.null)
+	x.Bind(null)
 	x.Zero(RCX)
 	x.Jump(Always, x.done)
 	x.EmitCold()
 	return start
 }
 
-func (x *accessor) read() {
-	x.program(x.c.Read)
-	if x.box != nil {
-		x.LoadValue(x.box.Kind, bufferReg, R(bufferReg))
-		x.Box(bufferReg, x.box, x.fail)
-	} else {
-		if x.Encode(bufferReg); x.c.Class.Packing != nil {
-			x.PackNew(bufferReg, x.c.Class)
-		}
+func (x *accessorStub) read() {
+	t := x.Container.Class
+	x.InBits, x.Allocate = x.box != nil, func() { x.AllocateCarried(x.Bits, t, x.Fail()) }
+	if x.Run(x.Container.Read); x.box != nil {
+		x.LoadValue(x.box.Kind, x.Bits, R(x.Bits))
+		x.Box(x.Bits, x.box, x.Fail())
+	} else if x.Encode(x.Bits); t.Packing != nil {
+		x.PackNew(x.Bits, t)
 	}
-	x.Mov(S64, RCX, R(bufferReg))
+	x.Mov(S64, RCX, R(x.Bits))
 }
 
 // write trusts that the value is null or of the container's class.
-func (x *accessor) write() {
-	isNull := x.NewLabel()
+func (x *accessorStub) write() {
+	isNull, p := x.NewLabel(), x.Container.Class.Packing
 	x.TestRef(RCX)
 	x.Jump(Equal, isNull)
-	if x.box != nil {
-		x.Mov(S64, bufferReg, R(RCX))
-		x.Unbox(bufferReg, x.box, 0)
-	} else if p := x.c.Class.Packing; p != nil {
-		x.Mov(S64, bufferReg, R(RCX))
-		x.LoadPacked(bufferReg, p, p.Start, 0, func(src Operand) { x.Mov(Size(p.Size), bufferReg, src) })
+	if x.InBits = x.box != nil || p != nil; x.box != nil {
+		x.Mov(S64, x.Bits, R(RCX))
+		x.Unbox(x.Bits, x.box, 0)
+	} else if p != nil {
+		x.Mov(S64, x.Bits, R(RCX))
+		x.LoadPacked(x.Bits, p, p.Start, 0, func(src Operand) { x.Mov(Size(p.Size), x.Bits, src) })
 	} else {
-		x.Lea(S64, bufferReg, x.Field(RCX, 0))
+		x.Lea(S64, x.Bits, x.Field(RCX, 0))
 	}
-	if excluded := x.c.Value.Excludes; excluded != nil {
-		x.MovImm(RCX, int64(*excluded))
-		x.getLeaf(x.c.Value.Leaves[0].Offset, S64)
-		x.Op(Cmp, S64, RCX, R(valueReg))
-		x.Jump(Equal, x.fail)
-	}
-	x.program(x.c.Write)
+	x.Write()
 	x.Jump(Always, x.done)
 	x.Bind(isNull)
-	if x.c.Has(container.NullRestricted) {
-		x.Jump(Always, x.fail)
+	x.WriteNull()
+}
+
+// Write stores a value that is not null.
+func (x *Accessor) Write() {
+	if v := x.Container.Value; v.Excludes != nil {
+		x.MovImm(RCX, int64(*v.Excludes))
+		x.getLeaf(v.Leaves[0].Offset, S64)
+		x.Op(Cmp, S64, RCX, R(x.Value))
+		x.Jump(Equal, x.Fail())
+	}
+	x.Run(x.Container.Write)
+}
+
+// WriteNull stores null.
+func (x *Accessor) WriteNull() {
+	if x.Container.Has(container.NullRestricted) {
+		x.Jump(Always, x.Fail())
 	} else {
-		x.program(x.c.WriteNull)
+		x.Run(x.Container.WriteNull)
 	}
 }
 
-func (x *accessor) getLeaf(offset mem.Offset, size Size) {
-	switch p := x.c.Class.Packing; {
+func (x *Accessor) getLeaf(offset mem.Offset, size Size) {
+	switch p := x.Container.Class.Packing; {
+	case !x.InBits:
+		x.Mov(size, x.Value, x.Buffer.Plus(int32(offset)))
 	case p != nil:
-		x.Mov(S64, valueReg, R(bufferReg))
-		x.Shift(Shr, S64, valueReg, uint8(8*(offset-p.Start)))
-		x.Mov(size, valueReg, R(valueReg))
-	case x.box != nil:
-		x.Mov(size, valueReg, R(bufferReg))
+		x.Mov(S64, x.Value, R(x.Bits))
+		x.Shift(Shr, S64, x.Value, uint8(8*(offset-p.Start)))
+		x.Mov(size, x.Value, R(x.Value))
 	default:
-		x.Mov(size, valueReg, At(bufferReg, int32(offset)))
+		x.Mov(size, x.Value, R(x.Bits))
+	}
+}
+
+func (x *Accessor) markCard(slot Operand) {
+	if !x.NoCards {
+		x.Lea(S64, RCX, slot)
+		x.Shift(Shr, S64, RCX, heap.CardShift)
+		x.StoreImm(S8, Indexed(masm.CardsReg, RCX, 0, 0), heap.CardDirty)
 	}
 }
 
 // place returns the memory of a cell. It may change RCX and AddressTemp.
-func (x *accessor) place(p layout.Place) Operand {
+func (x *Accessor) place(p layout.Place) Operand {
 	stride, skip := uint32(p.Stride), uint32(p.Skip)
 	switch {
 	case stride|skip == 0:
 		return At(holderReg, int32(p.Offset))
 	case skip == 0 && stride <= 8 && stride&(stride-1) == 0:
 		return Indexed(holderReg, indexReg, uint8(bits.TrailingZeros32(stride)), int32(p.Offset))
+	case stride == 0 && (x.stride != 0 || skip != x.skip):
+		x.stride, x.skip = 0, skip
+		x.Mov(S32, masm.AddressTemp, R(indexReg))
+		x.Shift(Shr, S32, masm.AddressTemp, p.Shift)
+		x.ImulImm(S64, masm.AddressTemp, R(masm.AddressTemp), int32(skip))
 	case stride != x.stride || skip != x.skip:
 		x.stride, x.skip = stride, skip
 		x.ImulImm(S64, masm.AddressTemp, R(indexReg), int32(stride))
@@ -165,71 +196,74 @@ func (x *accessor) place(p layout.Place) Operand {
 	return Indexed(holderReg, masm.AddressTemp, 0, int32(p.Offset))
 }
 
-func (x *accessor) program(ops []container.Op) {
+// Run translates a program, or the part of a read before or from its Allocate.
+func (x *Accessor) Run(ops []container.Op) {
 	x.stride, x.skip = 0, 0
-	for offset := uint32(0); offset < uint32(x.c.WordSize()); offset += 8 {
-		x.Zero(wordReg(offset))
+	if !slices.ContainsFunc(ops, func(op container.Op) bool { return op.Code == container.LoadWord }) {
+		for _, word := range x.Words[:(x.Container.WordSize()+7)/8] {
+			x.Zero(word)
+		}
 	}
 	for _, op := range ops {
 		x.op(op)
 	}
 }
 
-func (x *accessor) op(op container.Op) {
-	size, word, shift := Size(op.Size), wordReg(0), uint8(8*(op.Offset%8))
+func (x *Accessor) op(op container.Op) {
+	size, word, shift := Size(op.Size), x.Words[0], uint8(8*(op.Offset%8))
 	switch op.Code {
 	case container.Allocate:
-		if x.box == nil {
-			x.Allocate(bufferReg, x.c.Class.Index, x.c.Class.Record.Size, x.fail)
+		if !x.InBits {
+			x.Allocate()
 		}
 	case container.GetLeaf:
 		x.getLeaf(op.Offset, size)
 	case container.PutLeaf:
-		if x.box != nil {
-			x.Mov(S64, bufferReg, R(valueReg))
+		if x.InBits {
+			x.Mov(S64, x.Bits, R(x.Value))
 		} else {
-			x.Store(size, At(bufferReg, int32(op.Offset)), valueReg)
+			x.Store(size, x.Buffer.Plus(int32(op.Offset)), x.Value)
 		}
 	case container.LoadCell:
-		x.Mov(size, valueReg, x.place(op.Place))
+		x.Mov(size, x.Value, x.place(op.Place))
 	case container.StoreCell:
-		if x.Store(size, x.place(op.Place), valueReg); op.Ref {
-			x.MarkCard(x.place(op.Place))
+		if x.Store(size, x.place(op.Place), x.Value); op.Ref {
+			x.markCard(x.place(op.Place))
 		}
 	case container.MarkCard:
-		x.MarkCard(x.place(op.Place))
+		x.markCard(x.place(op.Place))
 	case container.LoadBit, container.SetBit, container.ClearBit:
 		x.bit(op.Code, x.place(op.Place))
 	case container.LoadWord, container.StoreWord:
 		x.word(op.Code, size, x.place(op.Place))
 	case container.Extract:
-		x.Mov(S64, valueReg, R(wordReg(uint32(op.Offset))))
-		x.Shift(Shr, S64, valueReg, shift)
-		x.Mov(size, valueReg, R(valueReg))
+		x.Mov(S64, x.Value, R(x.Words[op.Offset/8]))
+		x.Shift(Shr, S64, x.Value, shift)
+		x.Mov(size, x.Value, R(x.Value))
 	case container.Insert:
-		x.Shift(Shl, S64, valueReg, shift)
-		x.Op(Or, S64, wordReg(uint32(op.Offset)), R(valueReg))
+		x.Shift(Shl, S64, x.Value, shift)
+		x.Op(Or, S64, x.Words[op.Offset/8], R(x.Value))
 	case container.Constant:
-		x.MovImm(valueReg, int64(op.N))
+		x.MovImm(x.Value, int64(op.N))
 	case container.Raise:
-		x.OpImm(Cmp, S64, R(valueReg), int32(op.N))
-		x.OpImm(Adc, S64, R(valueReg), 0)
+		x.OpImm(Cmp, S64, R(x.Value), int32(op.N))
+		x.OpImm(Adc, S64, R(x.Value), 0)
 	case container.Lower:
-		x.OpImm(Cmp, S64, R(valueReg), int32(op.N+1))
-		x.OpImm(Sbb, S64, R(valueReg), 0)
+		x.OpImm(Cmp, S64, R(x.Value), int32(op.N+1))
+		x.OpImm(Sbb, S64, R(x.Value), 0)
 	case container.NullIfZero:
-		x.Test(S64, valueReg, R(valueReg))
-		x.Jump(Equal, x.null)
+		x.Test(S64, x.Value, R(x.Value))
+		x.Jump(Equal, x.Null())
 	case container.NullIfWordZero:
 		x.Test(S64, word, R(word))
-		x.Jump(Equal, x.null)
+		x.Jump(Equal, x.Null())
 	case container.XorWord:
 		x.MovImm(RCX, int64(op.N))
 		x.Op(Xor, S64, word, R(RCX))
 	case container.Common:
 		x.MovImm(RCX, int64(op.N))
 		x.Op(Cmp, S64, word, R(RCX))
-		x.Jump(Below, x.fail)
+		x.Jump(Below, x.Fail())
 	case container.Observe, container.Validate, container.Lock, container.Unlock:
 		x.sequence(op.Code, x.lock(op.Place))
 	case container.HasIndex, container.ToIndex, container.FromIndex:
@@ -241,46 +275,47 @@ func (x *accessor) op(op container.Op) {
 	}
 }
 
-func (x *accessor) bit(code container.Code, mask Operand) {
-	unchanged := x.NewLabel()
-	x.Mov(S32, RCX, R(indexReg))
-	x.MovImm(masm.Temp, 1)
-	x.ShiftCL(Shl, S32, masm.Temp)
-	switch code {
-	case container.LoadBit:
-		x.Mov(S32, valueReg, mask)
-		x.Op(And, S32, valueReg, R(masm.Temp))
-	case container.SetBit:
-		x.Test(S32, masm.Temp, mask)
+// bit leaves V zero after a change.
+func (x *Accessor) bit(code container.Code, mask Operand) {
+	if x.Mov(S32, RCX, R(indexReg)); code == container.LoadBit {
+		x.Mov(S32, x.Value, mask)
+		x.ShiftCL(Shr, S32, x.Value)
+		x.OpImm(And, S32, R(x.Value), 1)
+		return
+	}
+	bit, unchanged := x.Value, x.NewLabel()
+	x.MovImm(bit, 1)
+	x.ShiftCL(Shl, S32, bit)
+	if x.Test(S32, bit, mask); code == container.SetBit {
 		x.Jump(NotEqual, unchanged)
 		x.Lock()
-		x.OpTo(Or, S32, mask, masm.Temp)
-	default:
-		x.Test(S32, masm.Temp, mask)
+		x.OpTo(Or, S32, mask, bit)
+	} else {
 		x.Jump(Equal, unchanged)
-		x.OpImm(Xor, S32, R(masm.Temp), -1)
+		x.Unary(Not, S32, R(bit))
 		x.Lock()
-		x.OpTo(And, S32, mask, masm.Temp)
+		x.OpTo(And, S32, mask, bit)
 	}
 	x.Bind(unchanged)
+	x.Zero(bit)
 }
 
-func (x *accessor) word(code container.Code, size Size, at Operand) {
+func (x *Accessor) word(code container.Code, size Size, at Operand) {
 	switch {
 	case size <= S64 && code == container.LoadWord:
-		x.Mov(size, wordReg(0), at)
+		x.Mov(size, x.Words[0], at)
 	case size <= S64:
-		x.Store(size, at, wordReg(0))
+		x.Store(size, at, x.Words[0])
 	case code == container.LoadWord:
-		x.Load128(wordReg(0), wordReg(8), at)
+		x.Load128(x.Words[0], x.Words[1], at)
 	default:
-		x.Store128(at, wordReg(0), wordReg(8))
+		x.Store128(at, x.Words[0], x.Words[1])
 	}
 }
 
 // lock returns the memory of the sequence lock, as heap.SequenceLock does. It may change RCX and AddressTemp.
-func (x *accessor) lock(p layout.Place) Operand {
-	if x.c.Has(container.Array) || !x.MayBeHeaderless(nil) {
+func (x *Accessor) lock(p layout.Place) Operand {
+	if x.Container.Has(container.Array) || !x.MayBeHeaderless(nil) {
 		return x.place(p)
 	}
 	done := x.NewLabel()
@@ -296,77 +331,20 @@ func (x *accessor) lock(p layout.Place) Operand {
 	return At(RCX, 0)
 }
 
-func (x *accessor) sequence(code container.Code, lock Operand) {
+func (x *Accessor) sequence(code container.Code, lock Operand) {
 	switch code {
 	case container.Validate:
-		x.Op(Cmp, S32, sequenceReg, lock)
-		x.Jump(NotEqual, x.fail)
+		x.Op(Cmp, S32, x.Sequence, lock)
+		x.Jump(NotEqual, x.Fail())
 	case container.Unlock:
 		x.OpImm(Add, S32, lock, 1)
 	case container.Lock:
 		x.Lock()
 		x.SetBit(S32, lock, 0)
-		x.Jump(Below, x.fail)
+		x.Jump(Below, x.Fail())
 	default:
-		x.Mov(S32, sequenceReg, lock)
-		x.TestImm(S8, R(sequenceReg), 1)
-		x.Jump(NotEqual, x.fail)
+		x.Mov(S32, x.Sequence, lock)
+		x.TestImm(S8, R(x.Sequence), 1)
+		x.Jump(NotEqual, x.Fail())
 	}
-}
-
-// same asks whether the references in RCX and RDX, which differ, are substitutable values. The flags
-// say Greater for yes, Equal for no, and Less if only Go knows.
-func (g *generator) same() {
-	const a, b, index, offset = RCX, RDX, masm.Temp, masm.AddressTemp
-	no, unknown, differ := g.NewLabel(), g.NewLabel(), g.NewLabel()
-	for _, pair := range [...][2]Reg{{a, b}, {b, a}} {
-		g.TestRef(pair[0])
-		g.Jump(Equal, no)
-		if g.Heap.HasImmediates() {
-			g.ColdIf(Sign, func() { // a box in the heap may have the value of an immediate
-				g.TestRef(pair[1])
-				g.Jump(LessEqual, no)
-				g.LoadObjectClass(index, pair[1], g.Field(pair[1], 0), nil)
-				g.TestImm(S32, R(index), int32(heap.ValueBit))
-				g.Jump(Equal, no)
-				g.Op(Cmp, S32, index, g.ImmediateClass(pair[0], pair[0]))
-				g.Jump(Equal, unknown)
-				g.Jump(Always, no)
-			})
-		}
-	}
-	g.LoadObjectClass(index, a, g.Field(a, 0), nil)
-	g.TestImm(S32, R(index), int32(heap.ValueBit))
-	g.Jump(Equal, no)
-	g.Push(R(RAX))
-	g.LoadObjectClass(RAX, b, g.Field(b, 0), nil)
-	g.Op(Cmp, S32, index, R(RAX))
-	g.ColdIf(NotEqual, func() {
-		g.Pop(R(RAX))
-		g.Jump(Always, no)
-	})
-	g.Lea(S64, a, g.Field(a, 0))
-	g.Lea(S64, b, g.Field(b, 0))
-	g.Mov(S32, offset, masm.Record(index, masm.RecordFieldsEnd))
-	// The gaps of a buffer are zero. The one where a hash would go may belong to another cell.
-	next, equal := g.Here(), g.NewLabel()
-	g.OpImm(Sub, S32, R(offset), 4)
-	g.Jump(Equal, equal)
-	g.Op(Cmp, S32, offset, masm.Record(index, masm.RecordHashOffset))
-	g.Jump(Equal, next)
-	g.Mov(S32, RAX, Indexed(a, offset, 0, 0))
-	g.Op(Cmp, S32, RAX, Indexed(b, offset, 0, 0))
-	g.Jump(Equal, next)
-	g.Jump(Always, differ)
-	g.Bind(equal)
-	g.Pop(R(RAX))
-	g.answer(class.CacheYes)
-	g.Bind(differ)
-	g.Pop(R(RAX))
-	g.TestImm(S8, masm.Record(index, masm.RecordTraits), int32(class.BitwiseComparable))
-	g.Jump(Equal, unknown)
-	g.Bind(no)
-	g.answer(class.CacheNo)
-	g.Bind(unknown)
-	g.answer(-1)
 }

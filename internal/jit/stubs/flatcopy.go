@@ -101,8 +101,10 @@ func (n *native) copyElement(from, to Operand, stop Label) {
 	n.Jump(LessEqual, stop)
 	n.Mov(size, RCX, R(array))
 	access(argTo, to, masm.RecordWriter, func(element Operand) {
-		n.Store(n.RefSize(), element, RCX)
-		n.MarkCard(element)
+		n.Lea(S64, RDX, element)
+		n.Escape(RCX)
+		n.Store(n.RefSize(), At(RDX, 0), RCX)
+		n.MarkCard(At(RDX, 0))
 	})
 }
 

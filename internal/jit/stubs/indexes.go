@@ -6,20 +6,20 @@ import (
 )
 
 // enumIndex translates an op that converts between an enum constant and its index.
-func (x *accessor) enumIndex(op container.Op) {
+func (x *Accessor) enumIndex(op container.Op) {
 	if op.Code == container.FromIndex {
 		x.MovImm(RCX, int64(op.Table.Slots()))
-		x.Mov(S64, valueReg, Indexed(RCX, valueReg, 3, 0))
+		x.Mov(S64, x.Value, Indexed(RCX, x.Value, 3, 0))
 		return
 	}
 	isNull := x.NewLabel()
-	x.TestRef(valueReg)
+	x.TestRef(x.Value)
 	x.Jump(Equal, isNull)
-	x.Mov(S16, valueReg, x.Field(valueReg, op.Table.Field))
+	x.Mov(S16, x.Value, x.Field(x.Value, op.Table.Field))
 	x.stride, x.skip = 0, 0 // Field may have used AddressTemp
 	if op.Code == container.HasIndex {
-		x.Test(S32, valueReg, R(valueReg))
-		x.Jump(Equal, x.fail)
+		x.Test(S32, x.Value, R(x.Value))
+		x.Jump(Equal, x.Fail())
 	}
 	x.Bind(isNull)
 }

@@ -76,6 +76,7 @@ func (t table) write(f *class.Field) {
 		t.continueIn(f.Container.Writer)
 		return
 	}
+	t.Escape(RCX)
 	slot := t.Field(masm.Temp, f.Offset)
 	t.Store(t.RefSize(), slot, RCX)
 	t.MarkCard(slot)

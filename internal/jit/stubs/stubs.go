@@ -98,6 +98,7 @@ func Generate(a *masm.Emitter, cache *codecache.Cache) (*compiled.Code, []Name) 
 		{name: "subtype", at: &s.Subtype, emit: g.subtypeCheck},
 		{name: "lookup", at: &s.Lookup, emit: g.cacheLookup},
 		{name: "inline cache miss", at: &s.CacheMiss, emit: g.cacheMiss},
+		{name: "escape", at: &s.Escape, emit: g.escape},
 		{name: "same", at: &s.Same, emit: g.same},
 		{name: "lock is held", at: &s.LockIsHeld, emit: g.lockIsHeld},
 	}

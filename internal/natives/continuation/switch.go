@@ -90,7 +90,7 @@ func (l *library) suspend(e *java.Env, continuation java.Handle, why reason, mon
 
 	elements, size := e.ElementAddress(refs, 0), mem.Addr(e.Heap.Size())
 	for i, slot := range segment.Refs {
-		e.Heap.StoreRef(elements+mem.Addr(i)*size, mem.At[ref.Ref](slot).Untagged())
+		e.Heap.StoreRef(elements+mem.Addr(i)*size, e.Escape(mem.At[ref.Ref](slot).Untagged()))
 	}
 	e.SetField(chunk, l.monitor, monitor.Value())
 	e.SetField(chunk, l.reason, java.Int(why))

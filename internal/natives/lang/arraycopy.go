@@ -33,6 +33,7 @@ func arraycopy(e *java.Env, a java.Args) java.Value {
 	case sourceClass == targetClass && sourceClass.Elements != nil && sourceClass.Elements.IsFlat():
 		e.CopyFlat(java.Variable{Holder: target, Container: targetClass.Elements, Index: uint32(to)},
 			java.Variable{Holder: source, Container: sourceClass.Elements, Index: uint32(from)}, uint32(n))
+		e.RefillStorage(sourceClass.Elements.Class) // for the next call, in machine code
 	case sourceClass == targetClass || sourceClass.Elements == nil && targetClass.Elements == nil && sourceClass.IsSubtypeOf(targetClass):
 		mem.MoveWords(writing, reading, n<<shift)
 		e.Heap.DirtyRange(writing, n<<shift)
@@ -53,7 +54,7 @@ func convert(e *java.Env, source java.Handle, from int, target java.Handle, to, 
 	component, self := e.ClassOf(target).Component, e.Method("java/lang/System", "arraycopy(Ljava/lang/Object;ILjava/lang/Object;II)V")
 	for i := 0; i < n; {
 		mark := e.Mark()
-		element := e.Element(source, from+i)
+		element := e.CarryElement(source, from+i).Object()
 		if !element.IsNull() && !e.InstanceOf(element, component) {
 			throwElementMismatch(e, e.ClassOf(source).Component, component)
 		}
