@@ -8,6 +8,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/hprof"
+	"github.com/tare-vm/tare/internal/lower"
 	"github.com/tare-vm/tare/internal/offline"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -233,6 +234,13 @@ func (k *catalog) classFile(name string) (*classfile.File, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if file.HasCarriers() { // its fields are those of the file that runs
+		lowered, err := lower.File(file)
+		if err != nil {
+			return nil, err
+		}
+		return lowered.File, nil
 	}
 	return file, nil
 }

@@ -92,6 +92,9 @@ func (r request) method(e *java.Env, member java.Handle) error {
 	if err != nil {
 		return err
 	}
+	if m.IsInternal() {
+		return unresolvable
+	}
 	if m == m.Class.PolymorphicMethod(r.name) {
 		if m, err = m.Linker(r.descriptor); err != nil {
 			return err
