@@ -180,9 +180,6 @@ func (t *caller) invoke(in *invocation, packs bool, receiver java.Handle, args [
 
 func (t *caller) argument(o *overload, i int, arg any) (java.Value, error) {
 	v, err := t.toJava(arg, o.parameters[i])
-	if err == nil && o.refusesNull != nil && o.refusesNull[i] && v.Object().IsNull() {
-		err = ErrNull
-	}
 	if err != nil {
 		return v, fmt.Errorf("tare: %s: argument %d: %w", o, i+1, err)
 	}

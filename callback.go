@@ -83,9 +83,6 @@ func (vm *VM) callBack(e *java.Env, f *function, o *overload, a java.Args) java.
 		return java.Void
 	}
 	v, err := t.convert(result, o.result, 0)
-	if _, descriptor := classfile.Signature(o.method.Descriptor); err == nil && descriptor[0] == 'Q' && v.Object().IsNull() {
-		err = ErrNull
-	}
 	if err != nil {
 		err = fmt.Errorf("%s: the result: %w", o, err)
 		t.throw(err, err.Error())

@@ -61,7 +61,7 @@ func (t *caller) overridable(c *class.Class) (all, abstract []*class.Method) {
 		for i := range owner.Methods {
 			m := &owner.Methods[i]
 			isSame := func(other *class.Method) bool { return other.Name == m.Name && other.Descriptor == m.Descriptor }
-			if !m.Flags.Has(classfile.Public) || m.Flags.Has(classfile.Static|classfile.Final) || m.IsInitializer || slices.ContainsFunc(all, isSame) {
+			if !m.Flags.Has(classfile.Public) || m.Flags.Has(classfile.Static|classfile.Final) || m.IsInitializer || m.IsInternal() || slices.ContainsFunc(all, isSame) {
 				continue
 			}
 			if !m.Flags.Has(classfile.Bridge) {

@@ -31,10 +31,8 @@ func (vm *VM) membersOf(c *class.Class) *members {
 
 // overload is a method with its types loaded.
 type overload struct {
-	method     *class.Method
-	parameters []*class.Class
-	// refusesNull is nil unless some parameter does.
-	refusesNull             []bool
+	method                  *class.Method
+	parameters              []*class.Class
 	result                  *class.Class
 	variadic, needsReceiver bool
 }
@@ -61,16 +59,12 @@ func list(overloads []*overload) string {
 
 func (t *caller) newOverload(m *class.Method) (o *overload, err error) {
 	o = &overload{method: m, result: m.Class, variadic: m.Flags.Has(classfile.Varargs), needsReceiver: !m.IsStatic() && !m.IsInitializer}
-	var refusesNull []bool
 	for descriptor := range classfile.Parameters(m.Descriptor) {
 		parameter, err := m.Class.Loader.LoadDescriptor(t.Env, descriptor)
 		if err != nil {
 			return nil, err
 		}
-		o.parameters, refusesNull = append(o.parameters, parameter), append(refusesNull, descriptor[0] == 'Q')
-	}
-	if slices.Contains(refusesNull, true) {
-		o.refusesNull = refusesNull
+		o.parameters = append(o.parameters, parameter)
 	}
 	o.variadic = o.variadic && len(o.parameters) > 0 && o.parameters[len(o.parameters)-1].IsArray()
 	if _, result := classfile.Signature(m.Descriptor); !m.IsInitializer {
@@ -152,7 +146,7 @@ func methodsNamed(c *class.Class, name string, erased bool) (found []*class.Meth
 			m := &owner.Methods[i]
 			isInherited := owner == c || !m.IsInitializer && (!m.IsStatic() || !owner.IsInterface())
 			switch {
-			case m.Name != name || name == "<clinit>" || !isInherited || !isVisible(owner, m.Flags) || seen[parametersOf(m)]:
+			case m.Name != name || name == "<clinit>" || m.IsInternal() || !isInherited || !isVisible(owner, m.Flags) || seen[parametersOf(m)]:
 			case m.Flags.Has(classfile.Bridge):
 				bridges = append(bridges, m)
 			default:
