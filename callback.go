@@ -94,6 +94,7 @@ func (vm *VM) callBack(e *java.Env, f *function, o *overload, a java.Args) java.
 // the program's code too.
 func (t *caller) runInHost(f *function, in []reflect.Value) (result reflect.Value, message string, err error) {
 	t.EnterSafe()
+	t.Untie()
 	t.InHost.Store(true)
 	debug.SetPanicOnFault(t.panicsOnFault)
 	returned := false

@@ -67,6 +67,7 @@ func (t *caller) run(ctx context.Context, f func(*caller) error) (err error) {
 		if !v.returned || t.abort.IsUnderway() {
 			err = t.recover(&v, recover(), err)
 		}
+		t.Untie()
 		debug.SetPanicOnFault(t.panicsOnFault)
 		t.ctx, t.abort.Depth, t.arguments, t.panicsOnFault = v.ctx, v.abortDepth, t.arguments[:v.arguments], v.panicsOnFault
 		if v.watch != nil {

@@ -181,7 +181,7 @@ func (vm *VM) Close() error {
 	if vm.crashed.Load() {
 		return vm.reason()
 	}
-	vm.end(ErrClosed)
+	vm.finish(ErrClosed)
 	<-vm.settled
 	return nil
 }
@@ -201,6 +201,14 @@ func (vm *VM) Shutdown(ctx context.Context) error {
 // reason returns why the VM has ended, or nil.
 func (vm *VM) reason() error { return context.Cause(vm.lifetime) }
 
+// finish is end for a VM that is sound, and can write the reports that its flags ask for.
+func (vm *VM) finish(reason error) {
+	if r := vm.current(); r != nil && vm.reason() == nil {
+		r.BeforeEnd()
+	}
+	vm.end(reason)
+}
+
 // end stops the VM for good. The first reason counts. The caller is safe, or is no Java thread.
 func (vm *VM) end(reason error) {
 	vm.expire(reason)
@@ -218,7 +226,7 @@ func (vm *VM) current() *java.Runtime {
 }
 
 func (vm *VM) halt(status int) {
-	vm.end(&ExitError{Status: status})
+	vm.finish(&ExitError{Status: status})
 	panic(thread.ErrEnded)
 }
 

@@ -23,7 +23,8 @@ type polledTimer struct {
 }
 
 func (t *ticker) add(owner *thread.Thread) Timer {
-	timer := &polledTimer{ticker: t, thread: owner}
+	spent, _ := owner.CPUTime()
+	timer := &polledTimer{ticker: t, thread: owner, counted: spent.Total - spent.Total%period}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.timers == nil {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"time"
@@ -45,6 +46,7 @@ func Visit(r *java.Runtime, out io.Writer, f func(e *java.Env)) {
 		_, _ = fmt.Fprintln(out, "No report:", err)
 		return
 	}
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(false)) // the goroutine may be a Go program's own
 	e.Run(func() { f(e) })
 }
 

@@ -55,6 +55,8 @@ type Runtime struct {
 	OnOutOfMemory func(e *Env, message string)
 	// NewSampler, unless nil, starts the CPU profile of a thread.
 	NewSampler func(e *Env) thread.Sampler
+	// BeforeEnd writes what the flags ask for at the end of a run, once. The caller is safe, or is no Java thread.
+	BeforeEnd func()
 	// Halt ends the VM with an exit status. It does not return.
 	Halt func(status int)
 	// Crash reports a fault in the VM itself, which a thread has recovered, and halts.

@@ -70,7 +70,11 @@ func (r *Runtime) Attach(stackSize uint64) (*Env, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Env{Thread: t, Runtime: r, World: r.World}, nil
+	e := &Env{Thread: t, Runtime: r, World: r.World}
+	if r.NewSampler != nil {
+		t.SampleWith(func() thread.Sampler { return r.NewSampler(e) })
+	}
+	return e, nil
 }
 
 // Run makes the calling goroutine the thread of e, runs body, and ends the thread.
@@ -83,18 +87,10 @@ func (e *Env) Run(body func()) {
 			e.Crash(e, fault)
 		}
 	}()
+	defer e.Untie()
 	e.LeaveSafe()
-	e.Own(e.sampler)
-	defer e.Disown()
 	body()
 	e.Detach()
-}
-
-func (e *Env) sampler() thread.Sampler {
-	if e.NewSampler == nil {
-		return nil
-	}
-	return e.NewSampler(e)
 }
 
 // Self returns the platform Thread that e runs.

@@ -45,6 +45,7 @@ type Engine struct {
 	enter       mem.Addr
 	stubNames   []stubs.Name
 	snapshots   sync.Pool // of *optimized.Snapshot
+	timers      sync.Pool // of *signalTimer: each call from a Go program takes one
 	accessors   accessors
 	rebuildings rebuildings
 	sources     sourceMaps

@@ -13,7 +13,10 @@ import (
 
 // NewTimer is a cpuprofile.NewTimer that sees the very instruction at which a tick lands in generated code.
 func (x *Engine) NewTimer(t *thread.Thread, period time.Duration) (cpuprofile.Timer, error) {
-	timer := &signalTimer{x: x}
+	timer, _ := x.timers.Get().(*signalTimer)
+	if timer == nil {
+		timer = &signalTimer{x: x}
+	}
 	r := &timer.recorder
 	r.Due, r.Limit = t.NudgeWords()
 	r.StackStart, r.StackEnd = t.LockEnd, t.StackTop
@@ -26,7 +29,11 @@ type signalTimer struct {
 	stack    []*thread.Source
 }
 
-func (s *signalTimer) Stop() { s.recorder.Stop() }
+func (s *signalTimer) Stop() {
+	s.recorder.Stop()
+	s.recorder.Drain(func(crossing.Capture) {})
+	s.x.timers.Put(s)
+}
 
 func (s *signalTimer) Drain(charge func(stack []*thread.Source, ticks int)) (unplaced int) {
 	outside := s.recorder.Drain(func(c crossing.Capture) {

@@ -39,13 +39,14 @@ type CPUTime struct{ Total, User time.Duration }
 type watch struct {
 	due     atomic.Uint32
 	sampler Sampler
-	// newSampler runs once the thread is tied, and may return nil.
+	// newSampler is nil unless there is a CPU profile.
 	newSampler func() Sampler
 
-	mu    sync.Mutex // guards the rest against other threads
-	owned bool
-	tid   int // of the system thread that it is tied to, or 0
-	start CPUTime
+	mu      sync.Mutex // guards the rest against other threads
+	refused bool       // too many threads were tied
+	tid     int        // of the system thread that it is tied to, or 0
+	// start is the clock of that system thread at the tying, and earlier what was spent before.
+	start, earlier CPUTime
 }
 
 // clocks is a world's part of the watches.
@@ -66,16 +67,18 @@ func (w *World) StartClocks() {
 	}
 }
 
-// Own says that the calling goroutine runs t until Disown, so that its time can be measured.
-func (t *Thread) Own(newSampler func() Sampler) {
-	t.watch.mu.Lock()
-	t.watch.owned, t.watch.newSampler = true, newSampler
-	t.watch.mu.Unlock()
-	t.attend(false)
+// SampleWith sets what makes a Sampler each time that t is tied. It is called before t first runs.
+func (t *Thread) SampleWith(newSampler func() Sampler) { t.watch.newSampler = newSampler }
+
+// Untie stops the clock and the sampler of t until it next runs. The goroutine that has run t calls it
+// before it turns to anything else.
+func (t *Thread) Untie() {
+	if t.watch.tid != 0 {
+		t.untie()
+	}
 }
 
-// Disown ends the measuring of t, if there is any.
-func (t *Thread) Disown() {
+func (t *Thread) untie() {
 	w := &t.watch
 	if w.sampler != nil {
 		w.sampler.Close()
@@ -83,11 +86,10 @@ func (t *Thread) Disown() {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.tid != 0 {
-		runtime.UnlockOSThread()
-		t.World.clocks.tied.Add(-1)
-	}
-	w.owned, w.tid = false, 0
+	w.earlier, w.tid = w.spent(), 0
+	runtime.UnlockOSThread()
+	t.World.clocks.tied.Add(-1)
+	w.due.Store(1)
 }
 
 // Nudge makes t do the work of Attend soon. Any goroutine may call it, while t is attached.
@@ -116,7 +118,7 @@ func (t *Thread) attend(paused bool) {
 	w := &t.watch
 	if w.due.Store(0); w.sampler != nil {
 		w.sampler.Take(paused)
-	} else if w.owned && w.tid == 0 && t.World.clocks.started.Load() {
+	} else if w.tid == 0 && !w.refused && t.World.clocks.started.Load() {
 		t.tie()
 	}
 }
@@ -124,28 +126,34 @@ func (t *Thread) attend(paused bool) {
 func (t *Thread) tie() {
 	w := &t.watch
 	w.mu.Lock()
-	if w.owned = t.World.clocks.tied.Add(1) <= mostTied; w.owned {
+	if t.World.clocks.tied.Add(1) <= mostTied {
 		runtime.LockOSThread()
 		w.tid = systemThread()
 		w.start = timeOf(w.tid)
 	} else {
 		t.World.clocks.tied.Add(-1)
+		w.refused = true
 	}
 	w.mu.Unlock()
-	if w.owned {
+	if !w.refused && w.newSampler != nil {
 		w.sampler = w.newSampler()
 	}
 }
 
-// CPUTime returns the time of t, and whether that is measured. Any goroutine may call it.
-func (t *Thread) CPUTime() (spent CPUTime, measured bool) {
-	w := &t.watch
-	w.mu.Lock()
-	defer w.mu.Unlock()
+// spent runs under the lock.
+func (w *watch) spent() CPUTime {
+	spent := w.earlier
 	if w.tid != 0 {
 		now := timeOf(w.tid)
-		spent.Total = now.Total - w.start.Total
-		spent.User = min(now.User-w.start.User, spent.Total) // the kernel only samples this one
+		spent.Total += now.Total - w.start.Total
+		spent.User = min(spent.User+now.User-w.start.User, spent.Total) // the kernel only samples this one
 	}
-	return spent, w.owned
+	return spent
+}
+
+// CPUTime returns the time of t, and whether that is measured. Any goroutine may call it.
+func (t *Thread) CPUTime() (spent CPUTime, measured bool) {
+	t.watch.mu.Lock()
+	defer t.watch.mu.Unlock()
+	return t.watch.spent(), !t.watch.refused
 }

@@ -53,6 +53,9 @@ func (w *World) Attach(stackSize uint64) (*Thread, error) {
 		t.memory.Unmap()
 		return nil, ErrEnded
 	}
+	if w.clocks.started.Load() {
+		t.watch.due.Store(1)
+	}
 	t.place = len(w.threads)
 	w.threads = append(w.threads, t)
 	return t, nil
@@ -61,14 +64,14 @@ func (w *World) Attach(stackSize uint64) (*Thread, error) {
 // Detach ends a running thread and frees its memory.
 func (t *Thread) Detach() {
 	w := t.World
-	t.Disown()
+	t.Untie()
 	t.RetireBuffer()
 	w.mu.Lock()
 	w.departed += t.AllocatedBytes()
 	t.unlist()
 	w.mu.Unlock()
 	t.memory.Unmap()
-	t.EnterSafe()
+	t.turnSafe()
 }
 
 // Threads returns the threads there are now.

@@ -16,9 +16,6 @@ import (
 // Embed is New for a VM inside a Go program, which calls Boot on a thread of its own, and in the end
 // releases h. The program also sets the runtime's Halt and Crash.
 func Embed(o *options.Options, j *jdk.JDK, h *host.Host) (*java.Runtime, error) {
-	if o.CPUProfile != "" || o.PrintClassHistogram {
-		return nil, errors.New("-XX:CPUProfile and -XX:+PrintClassHistogram are for the tare command only")
-	}
 	v, err := assemble(o, j, h)
 	if err != nil {
 		return nil, err

@@ -2,7 +2,6 @@ package vm
 
 import (
 	"fmt"
-	"os"
 	"sync"
 	"sync/atomic"
 
@@ -24,7 +23,8 @@ type observers struct {
 // startObserving runs before any thread does.
 func (v *VM) startObserving() (err error) {
 	r := &v.runtime
-	if r.OnOutOfMemory = v.dumpOnOutOfMemory; r.Options.CPUProfile != "" {
+	r.OnOutOfMemory, r.BeforeEnd = v.dumpOnOutOfMemory, v.finishObserving
+	if r.Options.CPUProfile != "" {
 		v.observers.profiler, err = cpuprofile.Start(r, r.Options.CPUProfile, v.observers.newTimer)
 	}
 	return err
@@ -41,16 +41,15 @@ func (v *VM) dumpOnOutOfMemory(e *java.Env, message string) {
 	}
 }
 
-// finishObserving writes what is due at the end of a run. The caller is safe, or is no Java thread.
 func (v *VM) finishObserving() {
 	v.observers.finished.Do(func() {
 		if profiler := v.observers.profiler; profiler != nil {
 			if err := profiler.Save(); err != nil {
-				_, _ = fmt.Fprintln(os.Stderr, "Tare warning:", err)
+				_, _ = fmt.Fprintln(v.log.outputs["stderr"], "Tare warning:", err)
 			}
 		}
-		if r := &v.runtime; r.Options.PrintClassHistogram && r.Known.Class != nil {
-			diagnose.Visit(r, os.Stdout, func(e *java.Env) { diagnose.PrintHistogram(e, os.Stdout) })
+		if r, out := &v.runtime, v.log.outputs[""]; r.Options.PrintClassHistogram && r.Known.Class != nil && !r.World.HasEnded() {
+			diagnose.Visit(r, out, func(e *java.Env) { diagnose.PrintHistogram(e, out) })
 		}
 	})
 }
