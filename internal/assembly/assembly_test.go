@@ -228,6 +228,14 @@ func TestUnknownAttributeKeepsThePool(t *testing.T) {
 	}
 }
 
+func TestDeadCodeKeepsItsFrames(t *testing.T) {
+	original := must(assembly.AssembleText(nil, inMethod("limit stack 1 ; return ; frame same java/lang/Throwable ; athrow")))[0].Data
+	text, class, err := reassemble(nil, original, assembly.Readable)
+	if err != nil || !bytes.Equal(class.Data, original) || strings.Contains(text, "pool") {
+		t.Errorf("%v\n%s", err, text)
+	}
+}
+
 func TestDamagedClassesRoundTripExactly(t *testing.T) {
 	classes, find := samples(t)
 	proptest.Check(t, func(t *rapid.T) {

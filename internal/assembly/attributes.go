@@ -63,10 +63,10 @@ var attributeSchema = sync.OnceValue(func() schema {
 		"ModulePackages":   block(u2, pkg),
 		"ModuleMainClass":  class,
 		"ModuleTarget":     maybeName,
-		carrierName:        number(u2),
 		"ModuleResolution": number(u2),
 		"ModuleHashes":     sequence(name, block(u2, sequence(module, digest()))),
 	}
+	s[classfile.CarrierAttribute] = number(u2)
 	addAnnotations(s)
 	return s
 })

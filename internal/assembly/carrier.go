@@ -10,12 +10,6 @@ import (
 
 // This file holds what Q and U types (docs/q-and-u.md) add.
 
-// The attribute that marks a class file with Q and U types, and what it holds.
-const (
-	carrierName    = "UniversalCarrier"
-	carrierVersion = 1
-)
-
 // namesCarrierType reports whether a field or method descriptor has a Q or U type in it.
 func namesCarrierType(descriptor string) bool {
 	types, result := splitMethod(descriptor)

@@ -40,7 +40,7 @@ type assembler struct {
 	interfaces                  []classfile.Index
 	fields, methods, attributes []*cursor
 	bootstrapTable              *cursor
-	strictFields                []classfile.Index // of instances, as NameAndType constants would name them
+	strictFields                []classfile.Index // a name and a descriptor for each that is not static
 
 	current classfile.Member // the field or method being written
 	body    *body            // the code being written
@@ -116,7 +116,7 @@ func (a *assembler) sortStatement(c *cursor, given map[string]bool) {
 		a.readBootstraps(c)
 		a.bootstrapTable, a.attributes = c, append(a.attributes, c)
 	case isAttribute(t):
-		a.usesValues = a.usesValues || a.inferring && (t.is("LoadableDescriptors") || t.is(carrierName))
+		a.usesValues = a.usesValues || a.inferring && (t.is("LoadableDescriptors") || t.is(classfile.CarrierAttribute))
 		a.attributes = append(a.attributes, c)
 	default:
 		t.fail("expected version, extends, implements, field, method, pool or an attribute, found %v", t)
@@ -207,7 +207,7 @@ func (a *assembler) currentKey() string { return a.text(a.current.Name) + a.text
 func (a *assembler) writeClassAttributes() int {
 	n, hasCarrier := len(a.attributes), false
 	for _, c := range a.attributes {
-		hasCarrier = hasCarrier || c.tokens[0].is(carrierName)
+		hasCarrier = hasCarrier || c.tokens[0].is(classfile.CarrierAttribute)
 		if c == a.bootstrapTable {
 			a.writeBootstraps()
 		} else {
@@ -219,7 +219,7 @@ func (a *assembler) writeClassAttributes() int {
 		n++
 	}
 	if a.inferring && !hasCarrier && (a.usesCarrier || a.hasCarrierConstant()) {
-		a.attribute(a.nameToken, a.internText(a.nameToken, carrierName), func() { a.put(u2, carrierVersion) })
+		a.attribute(a.nameToken, a.internText(a.nameToken, classfile.CarrierAttribute), func() { a.put(u2, classfile.CarrierVersion) })
 		a.usesCarrier = true
 		n++
 	}

@@ -46,25 +46,21 @@ func (l *listing) isInstruction(pc int) bool { return pc >= 0 && pc < len(l.byte
 func (l *listing) hasDeadCode() bool {
 	reached := make([]bool, len(l.bytes)+1)
 	work := []int{0}
+	for _, h := range l.handlers {
+		work = append(work, int(h.Target)) // if nothing reaches its range, that is dead code enough
+	}
 	for len(work) > 0 {
-		for len(work) > 0 {
-			pc := work[len(work)-1]
-			if work = work[:len(work)-1]; !l.isInstruction(pc) || reached[pc] {
-				continue
-			}
-			reached[pc] = true
-			op := bytecode.Op(l.bytes[pc])
-			if form := formOf(op); form == formBranch || form == formSwitch {
-				work = append(work, l.targets(pc)...)
-			}
-			if continues(op) {
-				work = append(work, pc+bytecode.Length(l.bytes, pc))
-			}
+		pc := work[len(work)-1]
+		if work = work[:len(work)-1]; !l.isInstruction(pc) || reached[pc] {
+			continue
 		}
-		for _, h := range l.handlers {
-			if l.isInstruction(int(h.Target)) && !reached[h.Target] && h.Start < h.End && int(h.End) < len(reached) && slices.Contains(reached[h.Start:h.End], true) {
-				work = append(work, int(h.Target))
-			}
+		reached[pc] = true
+		op := bytecode.Op(l.bytes[pc])
+		if form := formOf(op); form == formBranch || form == formSwitch {
+			work = append(work, l.targets(pc)...)
+		}
+		if continues(op) {
+			work = append(work, pc+bytecode.Length(l.bytes, pc))
 		}
 	}
 	return !slices.Equal(reached[:len(l.bytes)], l.starts[:len(l.bytes)])

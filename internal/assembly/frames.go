@@ -64,7 +64,7 @@ func (a *assembler) writeStackMap(computed []frame) {
 	})
 }
 
-// writeComputed writes each frame as the smallest change to the one before. The first is the method's entry, which is implied.
+// writeComputed writes each frame as the smallest change to the one before. The frame of the method's entry is implied.
 func (a *assembler) writeComputed(frames []frame) {
 	entered := a.entryFrame()
 	last, before, listed := -1, a.items(entered.locals, true), entered.unset

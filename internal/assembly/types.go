@@ -135,7 +135,7 @@ func (find Finder) parse(name string) (*classfile.File, error) {
 	return f, nil
 }
 
-// superclasses returns a class and its superclasses, up to the first that stop accepts. It leaves out interfaces.
+// superclasses returns a class and its superclasses, up to the first that stop accepts.
 func (h *hierarchy) superclasses(name string, stop func(string) bool) (chain []string, err error) {
 	const maxDepth = 1 << 10
 	for start := name; name != ""; name = h.classes[name].super {
