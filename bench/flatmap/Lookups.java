@@ -1,20 +1,20 @@
-import java.lang.management.ManagementFactory;
-import java.lang.management.ThreadMXBean;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
+import java.util.function.ToLongBiFunction;
 import tare.lang.ValueClass;
 import tare.util.FlatMap;
 
 /**
  * Fills a map with random longs and points, and prints its bytes for each entry and the nanoseconds of a
- * put, a lookup that finds its key and one that does not. Times are the thread's own, and the best of several rounds.
+ * put, a lookup that finds its key and one that does not.
  */
 public class Lookups {
     @ValueClass record Point(int x, int y) {}
 
-    private static final int ROUNDS = 9;
-    private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
+    private static final int ROUNDS = 12, BATCH = 10_000;
 
     static long live() {
         System.gc();
@@ -22,10 +22,13 @@ public class Lookups {
         return Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory();
     }
 
-    static Map<Long, Point> fill(String kind, long[] keys) {
-        Map<Long, Point> map = kind.equals("FlatMap") ? FlatMap.create(Long.class, Point.class) : new HashMap<>();
+    static Map<Long, Point> create(String kind) {
+        return kind.equals("FlatMap") ? FlatMap.create(Long.class, Point.class) : new HashMap<>();
+    }
+
+    static long fill(Map<Long, Point> map, long[] keys) {
         for (long key : keys) map.put(key, new Point((int) key, (int) (key >> 32)));
-        return map;
+        return keys.length;
     }
 
     static long look(Map<Long, Point> map, long[] keys) {
@@ -37,18 +40,23 @@ public class Lookups {
         return sum;
     }
 
-    static double time(int count, Runnable work) {
-        long best = Long.MAX_VALUE;
+    /** Takes each batch of keys at its best round, so that a busy machine adds little. */
+    static double time(long[] keys, long expected, Supplier<Map<Long, Point>> maps, ToLongBiFunction<Map<Long, Point>, long[]> work) {
+        long[][] batches = new long[(keys.length + BATCH - 1) / BATCH][];
+        Arrays.setAll(batches, i -> Arrays.copyOfRange(keys, i * BATCH, Math.min(keys.length, (i + 1) * BATCH)));
+        long[] best = new long[batches.length];
+        Arrays.fill(best, Long.MAX_VALUE);
         for (int round = 0; round < ROUNDS; round++) {
-            long start = THREADS.getCurrentThreadCpuTime();
-            work.run();
-            best = Math.min(best, THREADS.getCurrentThreadCpuTime() - start);
+            Map<Long, Point> map = maps.get();
+            long sum = 0;
+            for (int i = 0; i < batches.length; i++) {
+                long start = System.nanoTime();
+                sum += work.applyAsLong(map, batches[i]);
+                best[i] = Math.min(best[i], System.nanoTime() - start);
+            }
+            if (sum != expected) throw new AssertionError(sum + " is not " + expected);
         }
-        return (double) best / count;
-    }
-
-    static void check(long found, long expected) {
-        if (found != expected) throw new AssertionError(found + " is not " + expected);
+        return (double) Arrays.stream(best).sum() / keys.length;
     }
 
     public static void main(String[] args) {
@@ -64,15 +72,15 @@ public class Lookups {
             shuffled[i] = key;
             sum += (int) key ^ (int) (key >> 32);
         }
-        long expected = sum;
-        fill(kind, new long[1]); // its classes are no part of an entry
+        create(kind); // its classes are no part of an entry
         long before = live();
-        Map<Long, Point> map = fill(kind, keys);
+        Map<Long, Point> map = create(kind);
+        fill(map, keys);
         double bytes = (double) (live() - before) / count;
-        double hit = time(count, () -> check(look(map, shuffled), expected));
-        double ordered = time(count, () -> check(look(map, keys), expected));
-        double miss = time(count, () -> check(look(map, absent), 0));
-        double put = time(count, () -> check(fill(kind, keys).size(), map.size()));
+        double hit = time(shuffled, sum, () -> map, Lookups::look);
+        double ordered = time(keys, sum, () -> map, Lookups::look);
+        double miss = time(absent, 0, () -> map, Lookups::look);
+        double put = time(keys, count, () -> create(kind), Lookups::fill);
         System.out.println(bytes + " " + hit + " " + ordered + " " + miss + " " + put);
     }
 }

@@ -61,7 +61,7 @@ func TestCommandLines(t *testing.T) {
 				t.Parallel()
 				compare(t, j, func(vm javatest.Command) javatest.Result {
 					command := standIn(t, vm, fixture, "bash", "-euo", "pipefail", "run.sh")
-					command.Env = append(command.Env, "WORKLOADS="+workloads(t))
+					command.Env = append(command.Env, "WORKLOADS="+workloads(t), "API_JAR="+javatest.APIJar(t))
 					result := command.Run(t)
 					result.Stdout = strings.ReplaceAll(result.Stdout, command.Dir, ".")
 					return result

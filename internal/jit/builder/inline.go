@@ -49,7 +49,7 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
 		return false
 	case m.IsInitializer && m.Class.IsSubtypeOf(b.vm.Known.Throwable):
 		return false
-	case size <= tinySize || forced && frequency >= b.hot*coldShare || m.IsInitializer && m.Class.IsValue:
+	case size <= tinySize || forced && frequency >= b.hot*coldShare || m.IsInitializer && m.Class.IsValue || b.wrapsSpecies(m, args):
 	case b.Len() > b.budget() || f.depth >= maxDepth || frequency < b.hot*coldShare || size > hotSize:
 		return false
 	case size > smallSize && frequency < b.hot:

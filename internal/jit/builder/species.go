@@ -1,10 +1,13 @@
 package builder
 
 import (
+	"slices"
+
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
 )
@@ -25,6 +28,12 @@ func (b *Builder) isOfSpecies(v ssa.Value) bool {
 	}
 	c := b.exactClass(v)
 	return c != nil && c.IsSpecies()
+}
+
+// wrapsSpecies reports whether m is a short constructor that is given an object of a known species.
+// If it is inlined, an iterator or a view carries that knowledge into the loop that uses it.
+func (b *Builder) wrapsSpecies(m *class.Method, args []ssa.Value) bool {
+	return m.IsInitializer && len(m.Prepared().Bytes) <= 2*smallSize && slices.ContainsFunc(args, b.isOfSpecies)
 }
 
 // sightings lists the classes that the present instruction has seen and that v can have, and says
@@ -84,23 +93,63 @@ func (b *Builder) accessVarying(object ssa.Value, f *class.Field, value ssa.Valu
 			b.arm(b.AskAbout(ssa.IsExact, object, int64(b.ClassID(c)), 0), 0.5, access)
 		}
 	}
-	switch index := b.Int(int(f.TableIndex)); {
-	case b.isDead():
-	case value == ssa.None:
-		n := b.check(ssa.ReadElement, optimized.Check)
-		n.Type, n.Aux = ssa.Ref, ssa.InTable
-		v := b.Emit(n, object, index)
-		if f.Flags.Has(classfile.Volatile) {
-			b.Emit(ssa.Node{Op: ssa.Fence})
-		}
-		b.finish(v)
-	default:
-		n := b.check(ssa.WriteElement, optimized.Check)
-		n.Aux = ssa.InTable
-		b.effect(n, object, index, value)
-		b.finish(ssa.None)
+	if !b.isDead() {
+		b.finish(b.throughTable(object, f, value))
 	}
 	b.join(mark, false)
+}
+
+// throughTable emits the access of accessVarying for an object of any class, and returns what it reads.
+func (b *Builder) throughTable(object ssa.Value, f *class.Field, value ssa.Value) ssa.Value {
+	n, index := b.check(ssa.WriteElement, optimized.Check), b.Int(int(f.TableIndex))
+	if n.Aux = ssa.InTable; value != ssa.None {
+		b.effect(n, object, index, value)
+		return ssa.None
+	}
+	n.Op, n.Type = ssa.ReadElement, ssa.Ref
+	v := b.Emit(n, object, index)
+	if f.Flags.Has(classfile.Volatile) {
+		b.Emit(ssa.Node{Op: ssa.Fence})
+	}
+	return v
+}
+
+// unsafeVarying ends the path with a load or a store of Unsafe if its offset names a field that varies.
+// Method handles come this way, and so do the equals and hashCode of a record.
+func (b *Builder) unsafeVarying(m *class.Method, args []ssa.Value) bool {
+	if m.Class.Name != "jdk/internal/misc/Unsafe" || !m.Class.Loader.IsBoot() {
+		return false
+	}
+	op, kind, order := parseAccess(m)
+	if kind != classfile.Reference || op != ssa.Load && op != ssa.Store {
+		return false
+	}
+	offset, constant := b.Constant(args[unsafeOffset])
+	object := args[unsafeBase]
+	var f *class.Field
+	if t := b.ClassAt(b.Facts(object).Class); t != nil && constant {
+		t.EachVarying(func(placed *class.Field) {
+			if int64(placed.TableIndex)|java.ContainerOffsetBit == offset {
+				f = placed
+			}
+		})
+	}
+	if f == nil || order != "" && !f.Flags.Has(classfile.Volatile) {
+		return false
+	}
+	value := ssa.None
+	if op == ssa.Store {
+		value = args[unsafeValue]
+	}
+	if b.nonNull(object); b.isDead() {
+		return true
+	}
+	if c := b.exactClass(object); c != nil {
+		b.accessPlaced(object, c.Containers[f.TableIndex], value)
+	} else {
+		b.finish(b.throughTable(object, f, value))
+	}
+	return true
 }
 
 // accessPlaced ends the path with an access to an entry of the layout table of the object's class.

@@ -4,7 +4,7 @@
 // variant: --enable-preview
 // variant: -XX:-UseFieldFlattening -XX:-UseArrayFlattening
 // variant: -XX:ContainerEncoding=seqlock
-import java.lang.invoke.MethodHandle;
+import java.lang.invoke.*;
 import java.util.*;
 import tare.lang.*;
 
@@ -94,6 +94,23 @@ public class Fields {
 
     static long two(Cell<Long> cell, long n) { return cell.value = cell.value * 31 + n; }
 
+    static final VarHandle VALUE;
+
+    static {
+        try {
+            VALUE = MethodHandles.lookup().findVarHandle(Cell.class, "value", Object.class);
+        } catch (ReflectiveOperationException e) {
+            throw new AssertionError(e);
+        }
+    }
+
+    static long byHandle(Cell<Long> cell, long n) throws Throwable {
+        Cell<?> fresh = (Cell<?>) NEW_LONG.invokeExact((Object) n);
+        VALUE.set(fresh, (Long) VALUE.get(cell) * 31);
+        VALUE.set(cell, (Long) VALUE.get(fresh) + n);
+        return cell.value;
+    }
+
     static <T extends Comparable<T>> int order(Stack<T> stack, T item) {
         T before = stack.top();
         stack.push(item);
@@ -105,6 +122,7 @@ public class Fields {
         long sum = 0;
         Cell<Long> flat = Species.<Cell<Long>>of(Cell.class, long.class).newInstance(1L), erased = new Cell<>(2L), late = new Plain();
         for (int i = 0; i < 30_000; i++) sum += one(i * 0x1234567891L) + two(i % 2 == 0 ? flat : i < 25_000 ? erased : late, i);
+        for (int i = 0; i < 30_000; i++) sum += byHandle(i % 4 == 0 ? erased : flat, i);
         Report.show("hot", sum, flat.value, erased.value, late.value, ((Plain) late).extra);
 
         Stack<Long> longs = Species.<Counted<String, Long>>of(Counted.class, String.class, long.class).newInstance();

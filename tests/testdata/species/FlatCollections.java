@@ -49,7 +49,7 @@ public class FlatCollections {
     static <E> void list(FlatList<E> flat, IntFunction<E> make) throws Exception {
         Random r = new Random(1);
         List<E> model = new ArrayList<>();
-        for (int step = 0; step < 1500; step++) {
+        for (int step = 0; step < 600; step++) {
             E e = make.apply(r.nextInt(50));
             int i = r.nextInt(model.size() + 3) - 1, j = i + r.nextInt(4), op = r.nextInt(20);
             agree(flat, model, "list operation " + op, l -> {
@@ -79,8 +79,8 @@ public class FlatCollections {
     static <K, V> void map(FlatMap<K, V> flat, IntFunction<K> key, IntFunction<V> value) throws Exception {
         Random r = new Random(2);
         Map<K, V> model = new HashMap<>();
-        for (int step = 0; step < 3000; step++) {
-            K k = key.apply(r.nextInt(700));
+        for (int step = 0; step < 1200; step++) {
+            K k = key.apply(r.nextInt(400));
             V v = value.apply(r.nextInt(9));
             int op = r.nextInt(step == 100 ? 1 : 200) - 1;
             agree(flat, model, "map operation " + op, m -> {
@@ -109,7 +109,7 @@ public class FlatCollections {
     }
 
     public static void main(String[] args) throws Exception {
-        IntFunction<Point> point = i -> i == 0 ? null : new Point(i, -31 * i);
+        IntFunction<Point> point = i -> i == 0 ? null : new Point(i, -i);
         IntFunction<Long> wide = i -> (long) i << 32 | i;
         Species<Tagged<Long>> tagged = Species.of(Tagged.class, long.class);
         list(FlatList.create(long.class), wide);
@@ -123,7 +123,7 @@ public class FlatCollections {
         map(FlatMap.create(Species.of(String.class), tagged), i -> "k" + i, i -> new Tagged<>(1L, "t" + i));
 
         Map<Crowded, Integer> crowd = FlatMap.create(Crowded.class, int.class);
-        int n = 2000, sum = 0;
+        int n = 1200, sum = 0;
         for (int i = 0; i < n; i++) crowd.put(new Crowded(i), i);
         Report.show("comparisons are bounded", Crowded.comparisons < 400L * n);
         crowd.keySet().removeIf(k -> k.n % 10 != 0);

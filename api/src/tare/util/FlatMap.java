@@ -40,8 +40,9 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
     private final Species<K> keyType;
     private final Species<V> valueType;
 
-    /** The tags of the slots; see {@link Tags}. */
+    /** The tags of the slots and the marks of their groups; see {@link Tags}. */
     private transient long[] tags;
+    private transient byte[] marks;
     private transient K[] keys;
     private transient V[] values;
     /**
@@ -229,17 +230,32 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
         return find(key, Tags.hash(key, seed));
     }
 
-    /** Returns the slot of a key, or -1. */
+    /** Returns the slot of a key, or -1. Most lookups end without a loop, so the processor overlaps their cache misses. */
     private int find(Object key, long hash) {
+        int group = Tags.home(hash, tags.length);
+        long found = Tags.matching(tags[group], hash);
+        if (found != 0) {
+            int slot = Tags.first(group, found);
+            if (holds(slot, key)) return slot;
+        } else if (!Tags.wasPassed(marks[group], hash)) {
+            return -1;
+        }
+        return search(key, hash);
+    }
+
+    private boolean holds(int slot, Object key) {
+        return key == null ? keys[slot] == null : key.equals(keys[slot]);
+    }
+
+    private int search(Object key, long hash) {
         long[] tags = this.tags;
         int group = Tags.home(hash, tags.length);
         for (int probes = Tags.MAX_PROBES; ; group = Tags.next(group, hash, tags.length)) {
-            long word = tags[group];
-            for (long found = Tags.matching(word, hash); found != 0; found &= found - 1) {
+            for (long found = Tags.matching(tags[group], hash); found != 0; found &= found - 1) {
                 int slot = Tags.first(group, found);
-                if (key == null ? keys[slot] == null : key.equals(keys[slot])) return slot;
+                if (holds(slot, key)) return slot;
             }
-            if (Tags.hasEmpty(word)) return -1;
+            if (!Tags.wasPassed(marks[group], hash)) return -1;
             if (--probes == 0) return strays == null ? -1 : strays.getOrDefault(key, -1);
         }
     }
@@ -260,7 +276,7 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
 
     /** Fills a slot for a key that has none. There is room. */
     private void insert(K key, long hash, V value) {
-        int slot = Tags.freeSlot(tags, hash);
+        int slot = Tags.freeSlot(tags, marks, hash);
         boolean stray = slot < 0;
         if (stray) slot = Tags.anyFreeSlot(tags, seed + modCount + room);
         keys[slot] = key;
@@ -275,7 +291,7 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
 
     private void vacate(int slot) {
         if (strays != null) strays.remove(keys[slot]);
-        if (Tags.vacate(tags, slot)) room++;
+        if (Tags.vacate(tags, marks, slot)) room++;
         keys[slot] = keyType.defaultValue(); // so that nothing stays reachable
         values[slot] = valueType.defaultValue();
         size--;
@@ -284,10 +300,12 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
 
     private void allocate(int groups) {
         long[] newTags = new long[groups];
+        byte[] newMarks = new byte[groups];
         K[] newKeys = keyType.newArray(groups * Tags.GROUP);
         values = valueType.newArray(groups * Tags.GROUP);
         keys = newKeys;
         tags = newTags;
+        marks = newMarks;
         strays = null;
         room = groups * Tags.MOST_FULL;
         lowest = groups * Tags.GROUP;
@@ -296,6 +314,7 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
     /** Moves the entries to a new table. If a key's {@code hashCode} throws or memory runs out, the old one stays. */
     private void rehash(int groups) {
         long[] oldTags = tags;
+        byte[] oldMarks = marks;
         K[] oldKeys = keys;
         V[] oldValues = values;
         HashMap<K, Integer> oldStrays = strays;
@@ -309,6 +328,7 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
             modCount++;
         } catch (RuntimeException | Error e) {
             tags = oldTags;
+            marks = oldMarks;
             keys = oldKeys;
             values = oldValues;
             strays = oldStrays;

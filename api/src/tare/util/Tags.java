@@ -7,9 +7,11 @@ import java.util.concurrent.atomic.AtomicLong;
  * vacated, or the top bit and seven bits of its key's hash. A group of eight tags is a {@code long}, which
  * is searched at once, so a lookup seldom reads a key other than the one it wants.
  *
- * <p>A key lies in the first of its groups that had a free slot. A group that has been full has no empty
- * slot until the table is rebuilt, so a search can stop at one that has. The number of groups is prime, or
- * one, rather than a power of two, which lets a table grow by less than double.
+ * <p>A key lies in the first of its groups that had a free slot. On each group that it passes it leaves one
+ * of eight marks, chosen by its hash, so a search can stop at a group without that mark. Marks stay until the
+ * table is rebuilt. A slot that is vacated in a marked group therefore still counts as used, or they would pile up.
+ *
+ * <p>The number of groups is prime, or one, rather than a power of two, which lets a table grow by less than double.
  */
 final class Tags {
     static final int GROUP = 8;
@@ -42,7 +44,7 @@ final class Tags {
     }
 
     private static long mix(long bits) {
-        long spread = (bits ^ bits >>> 32) * GOLDEN;
+        long spread = bits * GOLDEN;
         return (spread ^ spread >>> 32) * GOLDEN;
     }
 
@@ -63,15 +65,17 @@ final class Tags {
 
     /** Returns the top bits of the tags that match a hash, and now and then of another full one. */
     static long matching(long word, long hash) {
-        return zeroBytes(word ^ tag(hash) * LOW_BITS);
+        long differences = word ^ tag(hash) * LOW_BITS;
+        return differences - LOW_BITS & ~differences & HIGH_BITS;
     }
 
-    static boolean hasEmpty(long word) {
-        return zeroBytes(word) != 0;
+    private static int mark(long hash) {
+        return 1 << (hash >>> 21 & 7);
     }
 
-    private static long zeroBytes(long word) {
-        return word - LOW_BITS & ~word & HIGH_BITS;
+    /** Tells whether a key with this hash may lie beyond a group that has some marks. */
+    static boolean wasPassed(byte marks, long hash) {
+        return (marks & mark(hash)) != 0;
     }
 
     /** Returns the slot for the lowest of some top bits of a group's tags. */
@@ -79,23 +83,24 @@ final class Tags {
         return group * GROUP + (Long.numberOfTrailingZeros(bits) >>> 3);
     }
 
-    /** Returns the slot where a new key belongs, or -1 if its groups are all full. */
-    static int freeSlot(long[] tags, long hash) {
+    /** Returns the slot where a new key belongs, or -1 if its groups are all full, and marks those that it passes. */
+    static int freeSlot(long[] tags, byte[] marks, long hash) {
         int group = home(hash, tags.length);
         for (int probes = 0; probes < MAX_PROBES; probes++, group = next(group, hash, tags.length)) {
             long free = ~tags[group] & HIGH_BITS;
             if (free != 0) return first(group, free);
+            marks[group] |= (byte) mark(hash);
         }
         return -1;
     }
 
     /** Returns a free slot anywhere. Different salts give different places to look. */
     static int anyFreeSlot(long[] tags, long salt) {
-        int slot;
-        do {
-            slot = freeSlot(tags, mix(salt += GOLDEN));
-        } while (slot < 0);
-        return slot;
+        while (true) {
+            int group = home(mix(salt += GOLDEN), tags.length);
+            long free = ~tags[group] & HIGH_BITS;
+            if (free != 0) return first(group, free);
+        }
     }
 
     /** Tags a free slot as full, and tells whether it was empty. */
@@ -104,10 +109,10 @@ final class Tags {
     }
 
     /** Tags a full slot as free, and tells whether it is empty now. */
-    static boolean vacate(long[] tags, int slot) {
-        boolean neverFull = hasEmpty(tags[slot >>> 3]);
-        replace(tags, slot, neverFull ? EMPTY : VACATED);
-        return neverFull;
+    static boolean vacate(long[] tags, byte[] marks, int slot) {
+        boolean unmarked = marks[slot >>> 3] == 0;
+        replace(tags, slot, unmarked ? EMPTY : VACATED);
+        return unmarked;
     }
 
     private static long replace(long[] tags, int slot, long tag) {
