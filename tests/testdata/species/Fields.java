@@ -2,6 +2,7 @@
 // core
 // uses: Report Heap
 // variant: --enable-preview
+// variant: -XX:TieredStopAtLevel=1
 // variant: -XX:-UseFieldFlattening -XX:-UseArrayFlattening
 // variant: -XX:ContainerEncoding=seqlock
 import java.lang.invoke.*;
@@ -94,6 +95,11 @@ public class Fields {
 
     static long two(Cell<Long> cell, long n) { return cell.value = cell.value * 31 + n; }
 
+    static Maybe<Point> either(int i, Species<Maybe<Point>> species) {
+        Maybe<Point> erased = new Maybe<>(new Point(i, i / 3), i % 7 != 0);
+        return i % 64 == 0 ? species.convert(erased) : erased;
+    }
+
     static final VarHandle VALUE;
 
     static {
@@ -141,6 +147,15 @@ public class Fields {
             nested.set(i % 5 == 0 ? null : maybe.newInstance(i % 3 == 0 ? null : new Point(i, -i), i % 2 == 0));
             row[i % 3] = nested.get();
             sum += Objects.hashCode(row[(i + 1) % 3]);
+        }
+        Cell<Maybe<Point>> loose = Species.<Cell<Maybe<Point>>>of(Cell.class, Maybe.class).newInstance((Object) null);
+        Cell<Object> anything = Species.<Cell<Object>>of(Cell.class, Object.class).newInstance("");
+        for (int i = 1; i < 20_000; i++) { // values that are new, of both layouts, go to fields that hold references
+            Maybe<Point> before = loose.value, next = either(i, maybe);
+            Object other = anything.value;
+            loose.value = next;
+            anything.set(new Maybe<>(new Label("l", i, true), true));
+            sum += next.orElse(new Point(3, 4)).y() + Objects.hashCode(before) + other.hashCode();
         }
         Report.show("nested", sum, row, row.getClass() == Maybe[].class, maybe.convert(new Maybe<>(new Point(1, 2), true)));
         Report.show("classes", flat.getClass() == Cell.class, (Object) row[1] instanceof Maybe, maybe, maybe == Species.<Maybe<Point>>of(Maybe.class, Point.class));
