@@ -59,7 +59,7 @@ type Position struct {
 
 func (p Position) String() string { return fmt.Sprintf("%s:%d:%d", p.File, p.Line, p.Column) }
 
-func (e *Error) Error() string { return e.Position.String() + ": " + e.Reason }
+func (e *Error) Error() string { return fmt.Sprintf("%v: %s", e.Position, e.Reason) }
 
 // Assemble returns the classes of the sources, in order. Where a stack map needs the common superclass
 // of two classes it looks in the sources, and then asks find, which may be nil. The error joins one

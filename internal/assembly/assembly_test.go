@@ -228,6 +228,16 @@ func TestUnknownAttributeKeepsThePool(t *testing.T) {
 	}
 }
 
+func TestLinesAfterTheStackMap(t *testing.T) {
+	original := must(assembly.AssembleText(nil, inMethod("goto a ; a: return ; StackMapTable ; LineNumberTable { a 7 }")))[0].Data
+	if _, err := checkReadable(nil, original); err != nil {
+		t.Error(err)
+	}
+	if err := checkExact(original); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestDeadCodeKeepsItsFrames(t *testing.T) {
 	original := must(assembly.AssembleText(nil, inMethod("limit stack 1 ; return ; frame same java/lang/Throwable ; athrow")))[0].Data
 	text, class, err := reassemble(nil, original, assembly.Readable)

@@ -115,8 +115,10 @@ func (p *printer) printListing(l *listing) {
 	p.open()
 	marks := map[int][]string{}
 	attributes := l.attributes
-	if len(attributes) > 0 && p.nameOf(attributes[0]) == linesName && l.readLines(attributes[0].body, marks) {
-		attributes = attributes[1:]
+	// Line statements make the first attribute, so exact text has them only if that is where the table was.
+	lines := slices.IndexFunc(attributes, func(at rawAttribute) bool { return p.nameOf(at) == linesName })
+	if (lines == 0 || lines > 0 && !p.exact) && l.readLines(attributes[lines].body, marks) {
+		attributes = slices.Concat(attributes[:lines], attributes[lines+1:])
 	}
 	stackMap := slices.IndexFunc(attributes, func(at rawAttribute) bool { return p.nameOf(at) == stackMapName })
 	frames := 0
