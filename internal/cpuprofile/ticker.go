@@ -24,7 +24,7 @@ type polledTimer struct {
 
 func (t *ticker) add(owner *thread.Thread) Timer {
 	spent, _ := owner.CPUTime()
-	timer := &polledTimer{ticker: t, thread: owner, counted: spent.Total - spent.Total%period}
+	timer := &polledTimer{ticker: t, thread: owner, counted: spent.Total.Truncate(period)}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.timers == nil {
@@ -48,9 +48,9 @@ func (t *ticker) tick() bool {
 			continue
 		}
 		spent, _ := timer.thread.CPUTime()
-		if ticks := (spent.Total - timer.counted) / period; ticks > 0 {
-			timer.counted += ticks * period
-			timer.ticks.Add(int64(ticks))
+		if due := (spent.Total - timer.counted).Truncate(period); due > 0 {
+			timer.counted += due
+			timer.ticks.Add(int64(due / period))
 			timer.thread.Nudge()
 		}
 	}
