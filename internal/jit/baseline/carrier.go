@@ -9,6 +9,9 @@ import (
 
 // carry compiles the instructions that package lower leaves of Q and U types.
 func (c *Compiler) carry(op bytecode.Op) {
+	if op == bytecode.U2box && c.stack[c.top(1)].class != 0 {
+		return // a value whose class is known has no tag, and may stay in its frame buffer
+	}
 	r := c.own(c.top(1), classfile.Reference)
 	switch op {
 	case bytecode.A2u:

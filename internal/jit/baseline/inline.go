@@ -97,6 +97,7 @@ func (c *Compiler) pathCost(m *class.Method, pc, budget, depth int, forked bool)
 			case !throwsAt(code, target):
 				budget, forked = c.pathCost(m, target, budget, depth, true), true
 			}
+		case op.UsesCarrier() && c.Method.Class.HasCarriers(): // only such code moves references whole
 		case c.Counting && op >= bytecode.Istore && op <= bytecode.Astore3, op == bytecode.Iinc, op >= bytecode.Jsr && op <= bytecode.Lookupswitch,
 			op == bytecode.Invokeinterface, op == bytecode.Invokedynamic, op == bytecode.Athrow, op >= bytecode.Monitorenter:
 			return -1

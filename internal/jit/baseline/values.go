@@ -140,7 +140,7 @@ func (c *Compiler) compareReferences() {
 
 // classNamed returns the class that a descriptor of a class type means to user, if it is loaded.
 func (c *Compiler) classNamed(user *class.Class, descriptor string) *class.Class {
-	if descriptor[0] == '[' {
+	if descriptor[0] == '[' || descriptor[0] == 'U' { // a U type may be tagged
 		return nil
 	}
 	name := descriptor[1 : len(descriptor)-1]

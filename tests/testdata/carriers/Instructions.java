@@ -1,7 +1,8 @@
 // tare-only
 // api
-// core
 // tare-flags: --enable-preview
+// variant: -XX:TieredStopAtLevel=1
+// variant: -XX:-UseCompressedOops -Xbatch -XX:Tier4InvocationThreshold=200
 // variant: -Xbatch -XX:Tier4InvocationThreshold=200
 // variant: -XX:-UseFieldFlattening -XX:-UseArrayFlattening
 // assembly: Ops Point
