@@ -7,6 +7,7 @@ import (
 	"runtime"
 
 	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/java"
 )
 
@@ -15,17 +16,18 @@ const constructorName = "<init>"
 // Call calls a static method of a [Class] or a method of an [Object], and converts the result to R.
 // The package's documentation has the rules for names and values.
 func Call[R any](ctx context.Context, target Target, method string, args ...any) (R, error) {
-	out, err := call(ctx, target, method, args, reflect.TypeFor[R]())
+	out, err := call(ctx, target, method, args, (*R)(nil))
 	return outcomeAs[R](out), err
 }
 
 // Do is [Call] for a method whose result, if it has one, is not wanted.
 func Do(ctx context.Context, target Target, method string, args ...any) error {
-	_, err := call(ctx, target, method, args, nothingType)
+	_, err := call(ctx, target, method, args, (*struct{})(nil))
 	return err
 }
 
-func call(ctx context.Context, target Target, name string, args []any, into reflect.Type) (out outcome, _ error) {
+// call takes the type of the result as a nil pointer to it, which is quicker than a reflect.Type.
+func call(ctx context.Context, target Target, name string, args []any, into any) (out outcome, _ error) {
 	vm, err := vmOf(target)
 	if err != nil {
 		return out, err
@@ -128,52 +130,76 @@ func (t *caller) receiver(o *overload, args []any) (java.Handle, error) {
 
 // invoke converts the arguments and runs a method. If packs is set, the last ones go into an array.
 func (t *caller) invoke(in *invocation, packs bool, receiver java.Handle, args []any) (out outcome, err error) {
-	o := in.overload
-	fixed, base := o.parameters, len(t.arguments)
+	o, m := in.overload, in.method
+	fixed := o.parameters
 	if packs {
 		fixed = fixed[:len(fixed)-1]
 	}
 	if len(args) < len(fixed) || len(args) > len(fixed) && !packs {
-		return out, fmt.Errorf("tare: %s takes %d arguments, not %d", o, len(o.parameters), len(args))
+		return out, o.miscounted(len(args))
 	}
-	m := o.method
+	slots, next := t.takeSlots(int(m.ArgSlots)), 0
 	if !m.IsStatic() {
-		t.arguments = append(t.arguments, receiver.Value())
+		slots[0], next = receiver.Value(), 1
 	}
 	for i, parameter := range fixed {
-		v, isPlain := plainToJava(args[i], parameter.Kind)
+		kind := parameter.Kind
+		if n, isInt := args[i].(int); isInt && kind == classfile.Int && n == int(int32(n)) { // by far the commonest
+			slots[next], next = java.Int(n), next+1
+			continue
+		}
+		v, isPlain := plainToJava(args[i], kind)
 		if !isPlain {
 			if v, err = t.argument(o, i, args[i]); err != nil {
 				return out, err
 			}
 		}
-		t.arguments = append(t.arguments, v)
+		if slots[next], next = v, next+1; kind == classfile.Long || kind == classfile.Double {
+			slots[next], next = java.Void, next+1
+		}
 	}
 	if packs {
-		v, err := t.pack(o, args)
-		if err != nil {
+		if slots[next], err = t.pack(o, args); err != nil {
 			return out, err
 		}
-		t.arguments = append(t.arguments, v)
 	}
 	var result java.Value
 	switch {
 	case m.IsStatic():
-		result = t.Call(m, t.arguments[base:]...)
+		result = t.Call(m, slots...)
 	case m.IsInitializer:
 		result = t.Instantiate(m.Class).Value()
-		t.arguments[base] = result
-		t.Call(m, t.arguments[base:]...)
+		slots[0] = result
+		t.Call(m, slots...)
 	default:
-		result = t.Dispatch(m, t.arguments[base:]...)
+		result = t.Dispatch(m, slots...)
 	}
 	if in.plain {
 		return plainOutcome(result, m.Result), nil
 	}
-	if !in.discards && !t.abort.HasDisturbed() {
-		if out, err = t.toGo(result, o.result, in.into); err != nil {
-			err = fmt.Errorf("tare: %s: the result: %w", o, err)
-		}
+	if in.discards || t.abort.HasDisturbed() {
+		return out, nil
+	}
+	return t.result(in, result)
+}
+
+// takeSlots returns room for arguments, until the call ends. Room on Go's stack would escape.
+func (t *caller) takeSlots(n int) []java.Value {
+	start := t.usedSlots
+	if t.usedSlots += n; t.usedSlots > len(t.slots) {
+		t.slots = make([]java.Value, 2*t.usedSlots) // the calls in progress keep the old one
+	}
+	return t.slots[start:t.usedSlots]
+}
+
+func (o *overload) miscounted(given int) error {
+	return fmt.Errorf("tare: %s takes %d arguments, not %d", o, len(o.parameters), given)
+}
+
+func (t *caller) result(in *invocation, v java.Value) (outcome, error) {
+	out, err := t.toGo(v, in.result, in.into)
+	if err != nil {
+		err = fmt.Errorf("tare: %s: the result: %w", in.overload, err)
 	}
 	return out, err
 }

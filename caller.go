@@ -21,8 +21,9 @@ type caller struct {
 	level int
 	// watches holds, for each level, the last context there that could be cancelled.
 	watches []*watch
-	// arguments is a stack of those that have been converted.
-	arguments []java.Value
+	// slots is a stack of the arguments that have been converted.
+	slots     []java.Value
+	usedSlots int
 	// panicsOnFault is what the goroutine had set with debug.SetPanicOnFault.
 	panicsOnFault bool
 	// rethrown is what a callback has last thrown on, so that it need not be described at each level.
@@ -44,7 +45,7 @@ type visit struct {
 	mark          thread.Mark
 	locks         int
 	abortDepth    int
-	arguments     int
+	usedSlots     int
 	panicsOnFault bool
 	returned      bool
 }
@@ -58,7 +59,7 @@ func (t *caller) run(ctx context.Context, f func(*caller) error) (err error) {
 			return err
 		}
 	}
-	v.ctx, v.abortDepth, v.arguments, v.panicsOnFault = t.ctx, t.abort.Depth, len(t.arguments), t.panicsOnFault
+	v.ctx, v.abortDepth, v.usedSlots, v.panicsOnFault = t.ctx, t.abort.Depth, t.usedSlots, t.panicsOnFault
 	t.ctx, t.abort.Depth, t.panicsOnFault = ctx, t.Depth, debug.SetPanicOnFault(true)
 	if t.level++; t.level > 1 {
 		t.InHost.Store(false)
@@ -69,7 +70,7 @@ func (t *caller) run(ctx context.Context, f func(*caller) error) (err error) {
 		}
 		t.Untie()
 		debug.SetPanicOnFault(t.panicsOnFault)
-		t.ctx, t.abort.Depth, t.arguments, t.panicsOnFault = v.ctx, v.abortDepth, t.arguments[:v.arguments], v.panicsOnFault
+		t.ctx, t.abort.Depth, t.usedSlots, t.panicsOnFault = v.ctx, v.abortDepth, v.usedSlots, v.panicsOnFault
 		if v.watch != nil {
 			v.watch.active.Store(false)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/mem"
 )
 
 // shape is all that the choice of an overload knows of an argument. The zero shape is null.
@@ -49,48 +50,55 @@ func (t *caller) shapeOf(arg any) (shape, error) {
 
 // choice is the overload for one way of calling a name.
 type choice struct {
-	name   string
-	static bool
-	shapes []shape
+	name       string
+	static     bool
+	resultType mem.Addr
+	shapes     []shape
+	// types holds the mem.TypeOf of each argument whose shape depends on nothing else, and otherwise unknownType.
+	types []mem.Addr
 
 	invocation
 	packs bool
 	next  *choice // an older one for the name
 }
 
-func (t *caller) fits(c *choice, static bool, args []any, into reflect.Type) bool {
-	if c.static != static || len(c.shapes) != len(args) || c.into != into {
+const unknownType mem.Addr = 1
+
+func (t *caller) fits(c *choice, static bool, args []any, into any) bool {
+	if c.static != static || len(c.shapes) != len(args) || c.resultType != mem.TypeOf(into) {
 		return false
 	}
-	for i, wanted := range c.shapes {
-		if wanted.class == nil && wanted.goType == reflect.TypeOf(args[i]) {
-			continue
-		}
-		if s, err := t.shapeOf(args[i]); err != nil || s != wanted {
+	for i, arg := range args {
+		if c.types[i] != mem.TypeOf(arg) && !t.hasShape(arg, c.shapes[i]) {
 			return false
 		}
 	}
 	return true
 }
 
+func (t *caller) hasShape(arg any, wanted shape) bool {
+	s, err := t.shapeOf(arg)
+	return err == nil && s == wanted
+}
+
 // choose returns the overload for a call, from the caches if it has been made before.
-func (t *caller) choose(m *members, name string, static bool, args []any, into reflect.Type) (*choice, error) {
+func (t *caller) choose(m *members, name string, static bool, args []any, into any) (*choice, error) {
 	hash := uint(len(name) + len(args))
 	if name != "" {
 		hash += uint(name[0]) + 3*uint(name[len(name)-1])
 	}
-	recent := &m.recent[hash%uint(len(m.recent))]
-	if c := recent.Load(); c != nil && c.name == name && t.fits(c, static, args, into) {
+	first := &m.first[hash%uint(len(m.first))]
+	if c := first.Load(); c != nil && c.name == name && t.fits(c, static, args, into) {
 		return c, nil
 	}
 	c, err := t.recall(m, name, static, args, into)
-	if err == nil && recent.Load() == nil { // to replace one would make goroutines fight over the line
-		recent.Store(c)
+	if err == nil && first.Load() == nil { // to replace one would make goroutines fight over the line
+		first.Store(c)
 	}
 	return c, err
 }
 
-func (t *caller) recall(m *members, name string, static bool, args []any, into reflect.Type) (*choice, error) {
+func (t *caller) recall(m *members, name string, static bool, args []any, into any) (*choice, error) {
 	const mostChoices = 64 // beyond that the classes of the arguments are probably ever new
 	known, found := m.choices.get(name)
 	if !found {
@@ -102,14 +110,17 @@ func (t *caller) recall(m *members, name string, static bool, args []any, into r
 			return c, nil
 		}
 	}
-	c := &choice{name: name, static: static, shapes: make([]shape, len(args))}
+	c := &choice{name: name, static: static, resultType: mem.TypeOf(into), shapes: make([]shape, len(args))}
 	for i, arg := range args {
 		var err error
 		if c.shapes[i], err = t.shapeOf(arg); err != nil {
 			return nil, fmt.Errorf("tare: %s.%s: argument %d: %w", typeName(m.class), name, i+1, err)
 		}
+		if c.types = append(c.types, unknownType); c.shapes[i] == (shape{goType: reflect.TypeOf(arg)}) {
+			c.types[i] = mem.TypeOf(arg)
+		}
 	}
-	if err := t.decide(m.class, c, into); err != nil {
+	if err := t.decide(m.class, c, reflect.TypeOf(into).Elem()); err != nil {
 		return nil, err
 	}
 	if count < mostChoices {

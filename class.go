@@ -28,10 +28,16 @@ type classState struct {
 // Class returns the class with a name such as "java.util.ArrayList", "java.util.Map$Entry" or "int[]".
 // The system class loader loads it at its first use, which fails if there is none.
 func (vm *VM) Class(name string) *Class {
-	if c, found := vm.classes.get(name); found {
+	first := &vm.firstClasses[len(name)%len(vm.firstClasses)]
+	if c := first.Load(); c != nil && c.state.name == name {
 		return c
 	}
-	return vm.classes.add(name, &Class{&classState{vm: vm, name: name}})
+	c, found := vm.classes.get(name)
+	if !found {
+		c = vm.classes.add(name, &Class{&classState{vm: vm, name: name}})
+		first.CompareAndSwap(nil, c)
+	}
+	return c
 }
 
 // String returns the name of the class.

@@ -14,8 +14,8 @@ import (
 // members is what is known of the methods of one class.
 type members struct {
 	class *class.Class
-	// recent is a cache in front of choices, by a hash of the name.
-	recent  [16]atomic.Pointer[choice]
+	// first is a cache in front of choices, by a hash of the name.
+	first   [16]atomic.Pointer[choice]
 	choices table[string, *atomic.Pointer[choice]]
 	// implementations holds the bridges for an interface, by their methods. An instance stands for a []function.
 	implementations table[string, *class.Class]

@@ -8,6 +8,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/mem"
 )
 
 // goTypes holds the type that each primitive has in an any.
@@ -49,15 +50,12 @@ type outcome struct {
 	converted any // a pointer to the result, unless that is plain
 }
 
-// isPlain reports whether outcomeAs can make a type from the bits of a primitive.
+// isPlain reports whether a Go type is the low bytes of the plainOutcome of a primitive.
 func isPlain(into reflect.Type, from classfile.Kind) bool {
-	switch into {
-	case reflect.TypeFor[int](), reflect.TypeFor[int64]():
+	if into.Kind() == reflect.Int || into.Kind() == reflect.Int64 {
 		return from == classfile.Int || from == classfile.Long
-	case reflect.TypeFor[int32](), reflect.TypeFor[float32](), reflect.TypeFor[float64](), reflect.TypeFor[bool]():
-		return from == naturalKind(into.Kind())
 	}
-	return false
+	return goTypes[from] != nil && goTypes[from].Kind() == into.Kind()
 }
 
 func plainOutcome(v java.Value, kind classfile.Kind) outcome {
@@ -78,20 +76,8 @@ func outcomeAs[R any](out outcome) (result R) {
 	if out.converted != nil {
 		return *out.converted.(*R)
 	}
-	v := java.Bits(out.plain)
-	switch result := any(&result).(type) {
-	case *int:
-		*result = int(v.Long())
-	case *int64:
-		*result = v.Long()
-	case *int32:
-		*result = v.Int()
-	case *float64:
-		*result = v.Double()
-	case *float32:
-		*result = v.Float()
-	case *bool:
-		*result = v.Bool()
+	if out.plain != 0 {
+		return mem.FromBits[R](out.plain)
 	}
 	return result
 }

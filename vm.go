@@ -48,8 +48,10 @@ type Config struct {
 type VM struct {
 	pool    pool
 	classes table[string, *Class]
-	members table[*class.Class, *members]
-	exports exports
+	// firstClasses is a cache in front of classes, by the length of the name.
+	firstClasses [32]atomic.Pointer[Class]
+	members      table[*class.Class, *members]
+	exports      exports
 	// implementations counts the bridges for interfaces.
 	implementations atomic.Int64
 	// objects counts the Objects that hold a root, and dropped those that Go's collector has released.

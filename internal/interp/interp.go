@@ -37,6 +37,8 @@ const (
 	Throw
 	// Jump continues the top frame in compiled code, at the address Step.Value.
 	Jump
+	// Left takes up what machine code has left for, after Compiler.Call.
+	Left
 	// finished ends the driver: the top frame is its entry frame.
 	finished
 )
@@ -59,6 +61,9 @@ type Compiler interface {
 	// Run takes a Call of a method with an Entry of its own, a Return to compiled code, or a Jump, and
 	// runs machine code until that needs the driver. It may throw as a native method does.
 	Run(e *java.Env, step Step) Step
+	// Call is the part of Run for a Call from an entry frame that cannot throw. Unless it reports a
+	// result, and the caller takes that, a Left step must follow.
+	Call(e *java.Env, m *class.Method) (result uint64, returned bool)
 	// Unwind takes a Throw step at a frame of optimized code.
 	Unwind(e *java.Env) Step
 	// Forget and Sweep are as in java.Engine.
@@ -97,22 +102,37 @@ func (x *Interpreter) Call(e *java.Env, m *class.Method, args []java.Value) (res
 	}
 	e.SP -= thread.SlotSize
 	sp := operands(pushFrame(e, nil, 0))
-	if !m.IsStatic() {
-		sp, args = sp.push(classfile.Reference, args[0].Bits()), args[1:]
-	}
-	for parameter := range classfile.Parameters(m.Descriptor) {
-		sp, args = sp.push(classfile.KindOf(parameter), args[0].Bits()), args[1:]
+	if len(args) == int(m.ArgSlots) {
+		for _, arg := range args {
+			sp = sp.push(classfile.Int, arg.Bits())
+		}
+	} else {
+		sp = sp.pushWide(m, args)
 	}
 	e.SP = mem.Addr(sp)
 	step := Step{Action: Call, Method: m}
-	if m.Kind == class.MethodNative && m.Record.Entry != e.Classes.InterpreterEntry {
-		step = x.Compiler.Run(e, step)
+	if m.Record.Entry != e.Classes.InterpreterEntry && (m.Kind == class.MethodBytecode || m.Kind == class.MethodNative) {
+		result, returned := x.Compiler.Call(e, m)
+		if step.Action = Left; returned && m.Result != classfile.Reference {
+			step = Step{Action: finished, Value: result}
+		}
 	}
 	for step.Action != finished {
 		step = x.drive(e, step)
 	}
 	e.FP, e.PC, e.SP = savedFP, savedPC, savedSP
 	return step.Value, e.Exception != ref.Null
+}
+
+// pushWide pushes the arguments of m, of which some take two slots.
+func (s operands) pushWide(m *class.Method, args []java.Value) operands {
+	if !m.IsStatic() {
+		s, args = s.push(classfile.Reference, args[0].Bits()), args[1:]
+	}
+	for parameter := range classfile.Parameters(m.Descriptor) {
+		s, args = s.push(classfile.KindOf(parameter), args[0].Bits()), args[1:]
+	}
+	return s
 }
 
 // drive takes steps until the entry frame is on top, or Go code throws.
@@ -134,7 +154,7 @@ func (x *Interpreter) drive(e *java.Env, step Step) (next Step) {
 			step = x.deliver(e, step)
 		case Throw:
 			step = x.unwind(e)
-		case Jump:
+		case Jump, Left:
 			step = x.Compiler.Run(e, step)
 		}
 		e.Release(mark)

@@ -13,8 +13,9 @@ import (
 const maxDepth = 20_000
 
 // Call runs exactly m, after initializing its class if m is static. The receiver comes first.
+// It is quicker if every long and double is followed by a Void, for its second slot.
 func (e *Env) Call(m *class.Method, args ...Value) Value {
-	if m.IsStatic() {
+	if m.IsStatic() && m.Class.State() != class.Initialized {
 		e.Initialize(m.Class)
 	}
 	if e.Depth >= maxDepth {

@@ -43,6 +43,7 @@ type Engine struct {
 	cache       *codecache.Cache
 	gate        crossing.Gate
 	enter       mem.Addr
+	callFromGo  mem.Addr
 	stubNames   []stubs.Name
 	snapshots   sync.Pool // of *optimized.Snapshot
 	timers      sync.Pool // of *signalTimer: each call from a Go program takes one
@@ -78,6 +79,7 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
+	x.callFromGo = a.Address(a.Stubs.CallFromGo)
 	x.enter, x.compiler = a.Address(a.Stubs.Enter), baseline.New(vm, a, x.cache)
 	x.accessors.emitter = masm.Emitter{Heap: a.Heap, Immediates: a.Immediates, Stubs: a.Stubs, Features: a.Features, Carries: true}
 	vm.Classes.Values.Compile, vm.Classes.Values.CompileTable = x.compileContainer, x.compileTable

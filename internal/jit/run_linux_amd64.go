@@ -20,7 +20,13 @@ import (
 func (x *Engine) Run(e *java.Env, step interp.Step) interp.Step {
 	shared := stubs.CrossingOf(e.Context)
 	switch step.Action {
+	case interp.Left:
+		return x.left(e, shared)
 	case interp.Call:
+		if e.PC == e.World.InterpreterPC {
+			x.Call(e, step.Method)
+			return x.left(e, shared)
+		}
 		e.SP -= thread.SlotSize
 		*mem.At[mem.Addr](e.SP), e.PC = e.PC, step.Method.Record.Entry
 	case interp.Return:
@@ -33,7 +39,20 @@ func (x *Engine) Run(e *java.Env, step interp.Step) interp.Step {
 		e.PC = mem.Addr(step.Value)
 	}
 	x.gate.Enter(x.enter, mem.AddrOf(e.Context))
+	return x.left(e, shared)
+}
 
+// Call runs the code of m for an interpreted frame, until it returns a result or leaves.
+func (x *Engine) Call(e *java.Env, m *class.Method) (result uint64, returned bool) {
+	context := e.Context
+	context.PC = m.Record.Entry
+	x.gate.Enter(x.callFromGo, mem.AddrOf(context))
+	shared := stubs.CrossingOf(context)
+	return shared.Registers[0], shared.Outcome == stubs.Returned
+}
+
+// left returns the step that is due when machine code has left.
+func (x *Engine) left(e *java.Env, shared *stubs.Crossing) interp.Step {
 	switch shared.Outcome {
 	case stubs.Returned:
 		e.PC = e.World.InterpreterPC

@@ -41,6 +41,13 @@ func SizeOf[T any]() Offset {
 	return Offset(unsafe.Sizeof(v))
 }
 
+// FromBits returns the low bytes of a word as a T, which has no pointers and is no larger.
+func FromBits[T any](bits uint64) T { return *(*T)(unsafe.Pointer(&bits)) }
+
+// TypeOf returns an address that tells the dynamic type of v from every other, or 0 for nil. It is
+// quicker to compare than a reflect.Type.
+func TypeOf(v any) Addr { return *(*Addr)(unsafe.Pointer(&v)) }
+
 // String views b as a string without copying. The bytes must never change afterwards.
 func String(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 

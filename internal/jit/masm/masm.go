@@ -83,7 +83,7 @@ func (f ContextField) Operand() Operand { return At(ContextReg, int32(f)) }
 
 // Stubs are the routines that all generated code of a VM shares. Package stubs describes each.
 type Stubs struct {
-	Suspend, Resume                                     Near
+	Suspend, Resume, CallFromGo                         Near
 	Enter, ReturnToGo, Interpret, Decline, Leave, Fault Near
 	Throw                                               Near
 	Lookup, Subtype, StoreCheck, CacheMiss, LockIsHeld  Near

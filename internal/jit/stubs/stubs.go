@@ -86,6 +86,7 @@ func Generate(a *masm.Emitter, cache *codecache.Cache) (*compiled.Code, []Name) 
 		label Label
 	}{
 		{name: "enter", at: &s.Enter, emit: g.enter},
+		{name: "call from Go", at: &s.CallFromGo, emit: g.callFromGo},
 		{name: "return to Go", at: &s.ReturnToGo, emit: g.returned},
 		{name: "interpret", at: &s.Interpret, emit: func() { g.call(Called) }},
 		{name: "decline", at: &s.Decline, emit: func() { g.Leave(); g.call(Declined) }},
@@ -130,6 +131,18 @@ func Install(a *masm.Emitter, cache *codecache.Cache) *compiled.Code {
 
 // enter continues at Context.PC with FP, SP, and Registers[0] in RAX.
 func (g *generator) enter() {
+	g.loadState()
+	g.JumpTo(masm.SavedPC.Operand())
+}
+
+// callFromGo calls Context.PC for an interpreted frame, and so must lie just before the return to Go.
+// A jump would leave the processor's stack of returns one short, and each return in Go mispredicted.
+func (g *generator) callFromGo() {
+	g.loadState()
+	g.Call(masm.SavedPC.Operand())
+}
+
+func (g *generator) loadState() {
 	g.Store(S64, goStack.Operand(), RSP)
 	g.MovImm(masm.HeapReg, int64(g.Heap.Base))
 	g.MovImm(masm.CardsReg, int64(g.Heap.CardBase))
@@ -137,7 +150,6 @@ func (g *generator) enter() {
 	g.Mov(S64, RBP, masm.SavedFP.Operand())
 	g.Mov(S64, RSP, masm.SavedSP.Operand())
 	g.Mov(S64, RAX, registers.Operand())
-	g.JumpTo(masm.SavedPC.Operand())
 }
 
 func (g *generator) toGo(why Outcome) {
