@@ -56,7 +56,7 @@ type slot struct {
 	// copies counts the references to instances of holds, until a guess turns out wrong.
 	copies       uint64
 	guess, wrong bool
-	// ignored says that its type rules out every value.
+	// ignored says that its type rules out every value, and weak that what it holds needs identity.
 	ignored, weak bool
 }
 

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/tare-vm/tare/internal/hprof"
@@ -24,8 +25,7 @@ const (
 	pageBits    = 14
 	offsetShift = 32 - pageBits
 	// maxIndexed is how many classes can have a number. Those that come later are not candidates.
-	maxIndexed  = 1 << (offsetShift - numberShift)
-	cachedPages = 1 << 12
+	maxIndexed = 1 << (offsetShift - numberShift)
 )
 
 func (r record) number() int { return int(r>>numberShift) & (maxIndexed - 1) }
@@ -129,7 +129,7 @@ func (x *index) finish() {
 			slices.Sort(p.records)
 		}
 	}
-	x.cache = make([]cachedPage, cachedPages)
+	x.cache = make([]cachedPage, 2<<bits.Len(uint(max(len(x.pages), 1<<10))))
 }
 
 // all yields every record.
@@ -143,26 +143,32 @@ func (x *index) all(yield func(record) bool) {
 	}
 }
 
-// find returns the place of the record of an object. The page is nil if there is none.
-func (x *index) find(id hprof.ID) (*page, int) {
-	cached := &x.cache[id>>pageBits%cachedPages]
+// pageOf returns the page that would have the record of an object, or nil.
+func (x *index) pageOf(id hprof.ID) *page {
+	cached := &x.cache[id>>pageBits&hprof.ID(len(x.cache)-1)]
 	if cached.key != id>>pageBits+1 {
 		*cached = cachedPage{id>>pageBits + 1, x.pages[id>>pageBits]}
 	}
-	p, offset := cached.page, record(id)%(1<<pageBits)
+	return cached.page
+}
+
+// touch reads about where the record of an object would be, which brings that into the processor's cache.
+func (p *page) touch(id hprof.ID) record {
+	return p.at(int(id%(1<<pageBits)) * p.len() >> pageBits)
+}
+
+// find returns the place of the record of an object, if p is not nil and has one.
+func (p *page) find(id hprof.ID) (i int, found bool) {
 	if p == nil {
-		return nil, 0
+		return 0, false
 	}
-	var i int
+	offset := record(id) % (1 << pageBits)
 	if p.marks == nil {
 		i = search(p.records, offset)
 	} else {
 		i = int(min((offset-p.first.offset())/p.step.offset(), record(len(p.marks)-1)))
 	}
-	if p.at(i).offset() != offset {
-		return nil, 0
-	}
-	return p, i
+	return i, p.at(i).offset() == offset
 }
 
 // search returns the place of the record with an offset, if there is one, and else any place.

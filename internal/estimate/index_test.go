@@ -27,7 +27,8 @@ func TestIndexAgreesWithAMap(t *testing.T) {
 		for known := range model {
 			for _, id := range []hprof.ID{known - 1, known, known + 1, known + 16} {
 				want, present := model[id]
-				if page, i := x.find(id); (page != nil) != present || present && page.at(i)%(1<<offsetShift) != want {
+				page := x.pageOf(id)
+				if i, found := page.find(id); found != present || present && page.at(i)%(1<<offsetShift) != want {
 					t.Fatalf("%#x: got %v at %d, want %#x, %v", id, page, i, want, present)
 				}
 			}

@@ -89,7 +89,7 @@ func (s *scenario) load(c *entry) (*class.Class, error) {
 // isRare reports whether only the sizes of the fields of c matter. Most classes are like that, and their files would fill the memory.
 func (s *scenario) isRare(c *entry) bool {
 	const few = 64
-	return c.all.count > 0 && c.all.count < few && !c.mayBeValue && c != s.mirrors && !s.registry.Values.Asks(c.name) &&
+	return c.all.count > 0 && c.all.count < few && len(c.heldBy) == 0 && c.box == ref.NoBox && c != s.mirrors && !s.registry.Values.Asks(c.name) &&
 		!slices.ContainsFunc(c.references, func(r reference) bool { return r.holds != nil })
 }
 

@@ -11,8 +11,12 @@ type tracer struct {
 	index   *index
 	archive *archive
 	fillers []filler
-	// These stand for whatever is neither a field nor an element, and for the elements of the archive's roots.
-	roots, ofHotSpot slot
+	// These stand for the roots, for those that are locked, and for the elements of the archive's roots.
+	roots, monitors, ofHotSpot slot
+
+	batch   [64]lookup
+	batched int
+	touched record // only so that the reads are kept
 
 	// Of the array whose elements are coming.
 	elements *slot
@@ -20,7 +24,7 @@ type tracer struct {
 }
 
 func newTracer(first *census) *tracer {
-	t := &tracer{catalog: first.catalog, index: first.index, fillers: first.fillers, ofHotSpot: slot{ignored: true}}
+	t := &tracer{catalog: first.catalog, index: first.index, fillers: first.fillers, monitors: slot{weak: true}, ofHotSpot: slot{ignored: true}}
 	t.archive = newArchive(t.dump.Classes, first.archiveRoots())
 	for _, c := range t.dump.Classes {
 		for _, f := range c.Statics {
@@ -40,8 +44,39 @@ func (t *tracer) follow(s *slot, target hprof.ID, captured bool) {
 	if s.ignored {
 		return
 	}
-	page, i := t.index.find(target)
-	if page == nil {
+	t.batch[t.batched] = lookup{slot: s, target: target}
+	if t.batched++; t.batched == len(t.batch) {
+		t.flush()
+	}
+}
+
+type lookup struct {
+	slot   *slot
+	target hprof.ID
+	page   *page
+}
+
+// flush looks the batch up in steps, so that the cache misses of references that go everywhere overlap.
+func (t *tracer) flush() {
+	batch := t.batch[:t.batched]
+	for i := range batch {
+		batch[i].page = t.index.pageOf(batch[i].target)
+	}
+	var touched record
+	for _, l := range batch {
+		if l.page != nil {
+			touched |= l.page.touch(l.target)
+		}
+	}
+	for _, l := range batch {
+		t.mark(l.slot, l.page, l.target)
+	}
+	t.touched, t.batched = touched, 0
+}
+
+func (t *tracer) mark(s *slot, page *page, target hprof.ID) {
+	i, found := page.find(target)
+	if !found {
 		s.wrong = s.guess
 		return
 	}
@@ -61,7 +96,11 @@ func (t *tracer) follow(s *slot, target hprof.ID, captured bool) {
 }
 
 func (t *tracer) Root(kind hprof.RootKind, object hprof.ID) {
-	if t.roots.weak = kind == hprof.MonitorRoot; object != 0 && kind != hprof.ClassRoot && !t.archive.holds(object) {
+	switch {
+	case object == 0 || kind == hprof.ClassRoot || t.archive.holds(object):
+	case kind == hprof.MonitorRoot:
+		t.follow(&t.monitors, object, false)
+	default:
 		t.follow(&t.roots, object, false)
 	}
 }
@@ -119,9 +158,11 @@ func (t *tracer) meetArray(object hprof.ID, c *entry, length uint32) (captured b
 
 // finish sums up the marks and the slots by class.
 func (t *tracer) finish() {
+	t.flush()
 	t.archive.sweep()
 	for _, f := range t.fillers {
-		if page, i := t.index.find(f.id); page.at(i)&seen == 0 {
+		page := t.index.pageOf(f.id)
+		if i, _ := page.find(f.id); page.at(i)&seen == 0 {
 			ints := t.primitiveArrays[classfile.Int]
 			ints.all.remove(f.length)
 			ints.kept.remove(f.length)

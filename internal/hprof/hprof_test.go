@@ -70,7 +70,9 @@ func inMembers(data []byte, size int) []byte {
 	var out bytes.Buffer
 	for piece := range slices.Chunk(data, size) {
 		w := gzip.NewWriter(&out)
-		w.Comment = "HPROF BLOCKSIZE=1048576"
+		if out.Len() == 0 {
+			w.Comment = "HPROF BLOCKSIZE=1048576"
+		}
 		_, _ = w.Write(piece) // to memory
 		_ = w.Close()
 	}
@@ -87,6 +89,20 @@ func TestForms(t *testing.T) {
 				t.Errorf("%s with IDs of %d bytes: got %v, %v", name, idSize, got, err)
 			}
 		}
+	}
+}
+
+func TestDataThatLooksLikeAMember(t *testing.T) {
+	d := hproftest.New(8)
+	d.Ints(1000)
+	d.Instance(d.Class("A", 0, "Jx"), []byte("\x1f\x8b\x08\x00\x00\x00\x00\x00"))
+	plain := d.Bytes()
+	data := bytes.NewBuffer(inMembers(plain[:2000], 500))
+	w, _ := gzip.NewWriterLevel(data, gzip.NoCompression)
+	_, _ = w.Write(plain[2000:]) // to memory
+	_ = w.Close()
+	if got, err := scan(t, data.Bytes()); err != nil || !slices.Equal(got.lines, []string{"int 1000", "A x [31 139 8 0]"}) {
+		t.Errorf("got %v, %v", got, err)
 	}
 }
 

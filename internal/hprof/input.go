@@ -1,15 +1,11 @@
 package hprof
 
 import (
-	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"sync/atomic"
-
-	"github.com/klauspost/compress/gzip"
 )
 
 const bufferSize = 128 << 10
@@ -76,7 +72,7 @@ func (in *input) fill(n int) bool {
 		case err == io.EOF:
 			return false
 		case err == io.ErrUnexpectedEOF:
-			in.truncated(end, fmt.Sprintf("the gzip data stops short, at offset %d of the file", in.inflater.consumed.Load()))
+			in.truncated(end, fmt.Sprintf("the gzip data stops short, at offset %d of the file", in.inflater.file.Size()))
 		case ofSystem:
 			panic(stop{err})
 		default:
@@ -139,69 +135,3 @@ func (in *input) skip(n int64) {
 	in.buffer, in.at, in.start = in.buffer[:0], 0, to
 }
 
-// inflater decompresses on a goroutine of its own, a few chunks ahead of its reader.
-type inflater struct {
-	file       io.Reader
-	consumed   atomic.Int64 // of the file
-	full, free chan []byte
-	err        error // set before full is closed
-	chunk      []byte
-	at         int
-}
-
-const chunksAhead = 4
-
-func newInflater(file io.Reader) *inflater {
-	f := &inflater{file: file, full: make(chan []byte, chunksAhead), free: make(chan []byte, chunksAhead)}
-	for range chunksAhead {
-		f.free <- make([]byte, bufferSize)
-	}
-	go f.run()
-	return f
-}
-
-// Read counts the compressed bytes.
-func (f *inflater) Read(p []byte) (int, error) {
-	n, err := f.file.Read(p)
-	f.consumed.Add(int64(n))
-	return n, err
-}
-
-func (f *inflater) run() {
-	defer close(f.full)
-	var data *gzip.Reader // it joins the members, of which HotSpot writes one for each megabyte
-	if data, f.err = gzip.NewReader(bufio.NewReaderSize(f, bufferSize/2)); f.err != nil {
-		return
-	}
-	for chunk := range f.free {
-		chunk, n := chunk[:bufferSize], 0
-		for n < len(chunk) && f.err == nil {
-			var got int
-			got, f.err = data.Read(chunk[n:])
-			n += got
-		}
-		if f.full <- chunk[:n]; f.err != nil {
-			return
-		}
-	}
-}
-
-func (f *inflater) read(p []byte) (int, error) {
-	if f.at == len(f.chunk) {
-		if f.chunk != nil {
-			f.free <- f.chunk
-		}
-		if f.chunk, f.at = <-f.full, 0; f.chunk == nil {
-			return 0, f.err
-		}
-	}
-	n := copy(p, f.chunk[f.at:])
-	f.at += n
-	return n, nil
-}
-
-func (f *inflater) close() {
-	close(f.free)
-	for range f.full {
-	}
-}
