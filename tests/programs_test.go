@@ -4,20 +4,22 @@ package tests
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"testing"
 
 	"github.com/tare-vm/tare/internal/javatest"
 )
 
 // TestPrograms has a subtest <release>/<execution mode>/<area>/<Name>/<reference mode> for the
-// programs in testdata. With TARE_MATRIX=full it has all of them, and with plain one for each program and JDK.
+// programs in testdata. With TARE_MATRIX=full it has all of them, and with interpreter one for each program and JDK.
 func TestPrograms(t *testing.T) {
 	programs := javatest.Programs(t, "testdata")
+	onlyInterprets := runtime.GOARCH != "amd64" || os.Getenv("TARE_MATRIX") == "interpreter"
 	for i, jdk := range javatest.JDKs(t) {
 		compiler := javatest.NewCompiler(jdk)
 		extent := extentOn(t, i == 0)
 		for _, program := range programs {
-			if program.Release > jdk.Release {
+			if program.Release > jdk.Release || onlyInterprets && program.NeedsCompiler() {
 				continue
 			}
 			for _, cell := range program.Cells(extent) {
@@ -37,9 +39,9 @@ func extentOn(t *testing.T, newestJDK bool) javatest.Extent {
 	switch matrix := os.Getenv("TARE_MATRIX"); {
 	case matrix == "full":
 		return javatest.Full
-	case matrix == "plain":
+	case matrix == "interpreter":
 	case matrix != "":
-		t.Fatalf("TARE_MATRIX is %q: set it to full or plain, or not at all", matrix)
+		t.Fatalf("TARE_MATRIX is %q: set it to full or interpreter, or not at all", matrix)
 	case newestJDK:
 		return javatest.Quick
 	}

@@ -83,6 +83,11 @@ func (p *Program) Cells(extent Extent) []Cell {
 	return cells
 }
 
+// NeedsCompiler reports whether p's options rule out the interpreter.
+func (p *Program) NeedsCompiler() bool {
+	return !slices.ContainsFunc(p.executions, func(m Mode) bool { return m.Name == "int" })
+}
+
 // homeOfSlowModes names, for each execution mode that most programs skip, the area in which every program runs it.
 var homeOfSlowModes = map[string]string{"deopt": "optimizer/", "stress": "gc/", "baseline": "values/"}
 

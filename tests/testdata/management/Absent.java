@@ -4,7 +4,7 @@
 // uses: Report
 // javac-flags: --add-modules jdk.incubator.vector
 // flags: --add-modules jdk.incubator.vector
-// modes: default
+// modes: default int
 import java.lang.foreign.Linker;
 import java.lang.management.*;
 import jdk.incubator.vector.*;

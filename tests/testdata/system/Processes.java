@@ -59,10 +59,11 @@ public class Processes {
         child.inputReader().readLine();
         ProcessHandle self = ProcessHandle.current(), handle = child.toHandle();
         var info = handle.info();
-        // qemu-user tells each thread another start time for its own process, so no two handles for that are equal.
+        // qemu-user tells each thread another start time for its own process, so a handle for that seems to be for another.
         Report.show("family", Child.EMULATED != null || handle.parent().equals(Optional.of(self)), self.children().toList().equals(List.of(handle)),
                 self.descendants().count(), ProcessHandle.of(child.pid()).isPresent(), ProcessHandle.of(Integer.MAX_VALUE));
-        Report.show("info", info.command(), info.arguments().get(), info.commandLine(), info.user().equals(self.info().user()),
+        Report.show("info", info.command(), info.arguments().get(), info.commandLine(),
+                info.user().equals(Child.EMULATED != null ? Optional.of(System.getProperty("user.name")) : self.info().user()),
                 Duration.between(info.startInstant().get(), Instant.now()).abs().toMinutes() < 10, info.totalCpuDuration().isPresent());
         Report.thrown("not yet", child::exitValue);
         Report.show("ended", handle.destroy(), handle.onExit().get().isAlive(), child.waitFor(), handle.destroy(), handle.info().command());
