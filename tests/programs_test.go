@@ -11,15 +11,16 @@ import (
 )
 
 // TestPrograms has a subtest <release>/<execution mode>/<area>/<Name>/<reference mode> for the
-// programs in testdata. With TARE_MATRIX=full it has all of them, and with interpreter one for each program and JDK.
+// programs in testdata. With TARE_MATRIX=full it has all of them, and with emulated one for each program and JDK.
 func TestPrograms(t *testing.T) {
 	programs := javatest.Programs(t, "testdata")
-	onlyInterprets := runtime.GOARCH != "amd64" || os.Getenv("TARE_MATRIX") == "interpreter"
+	emulated := os.Getenv("TARE_MATRIX") == "emulated"
+	onlyInterprets := emulated || runtime.GOARCH != "amd64"
 	for i, jdk := range javatest.JDKs(t) {
 		compiler := javatest.NewCompiler(jdk)
 		extent := extentOn(t, i == 0)
 		for _, program := range programs {
-			if program.Release > jdk.Release || onlyInterprets && program.NeedsCompiler() {
+			if program.Release > jdk.Release || onlyInterprets && program.NeedsCompiler() || emulated && program.NotEmulated {
 				continue
 			}
 			for _, cell := range program.Cells(extent) {
@@ -39,9 +40,9 @@ func extentOn(t *testing.T, newestJDK bool) javatest.Extent {
 	switch matrix := os.Getenv("TARE_MATRIX"); {
 	case matrix == "full":
 		return javatest.Full
-	case matrix == "interpreter":
+	case matrix == "emulated":
 	case matrix != "":
-		t.Fatalf("TARE_MATRIX is %q: set it to full or interpreter, or not at all", matrix)
+		t.Fatalf("TARE_MATRIX is %q: set it to full or emulated, or not at all", matrix)
 	case newestJDK:
 		return javatest.Quick
 	}

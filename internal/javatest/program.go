@@ -24,6 +24,8 @@ type Program struct {
 	Name    string // area/Class
 	Release int    // the least JDK
 	Unit    Unit
+	// NotEmulated says that it needs something of the kernel that an emulator lacks.
+	NotEmulated bool
 
 	flags, tareFlags, args []string
 	executions, references []Mode
@@ -107,6 +109,8 @@ func (p *Program) setOption(name, value string) (err error) {
 		p.variants = append(p.variants, words)
 	case "api":
 		p.api = true
+	case "not-emulated":
+		p.NotEmulated = true
 	case "core":
 		p.core = true
 	case "modes":

@@ -24,7 +24,9 @@ public class ThreadInfos {
         }
         Report.show("counts", BEAN.getTotalStartedThreadCount() >= started + 3, BEAN.getPeakThreadCount() >= 4, BEAN.getDaemonThreadCount() >= 3,
             Arrays.stream(BEAN.getAllThreadIds()).anyMatch(id -> id == parked.getId()));
-        Report.show("depths", BEAN.getThreadInfo(parked.getId()).getStackTrace().length, BEAN.getThreadInfo(parked.getId(), 2).getStackTrace(), BEAN.getThreadInfo(1L << 40));
+        Report.show("depths", BEAN.getThreadInfo(parked.getId()).getStackTrace().length,
+                Arrays.toString(BEAN.getThreadInfo(parked.getId(), 2).getStackTrace()).replaceAll("@[0-9.]+|:[0-9]+", ""), // the same on each update of a JDK
+                BEAN.getThreadInfo(1L << 40));
         Report.show("all", Arrays.stream(BEAN.dumpAllThreads(false, false)).filter(i -> i.getThreadName().equals("main")).map(ThreadInfo::getThreadState).toList());
 
         long before = BEAN.getCurrentThreadAllocatedBytes();
