@@ -36,7 +36,9 @@ func BenchmarkCall(b *testing.B) {
 		{"prepared", func(n int) (int, error) { return add.Call(background, n, 1) }},
 		{"prepared-cancellable", func(n int) (int, error) { return add.Call(cancellable, n, 1) }},
 		{"by-name", func(n int) (int, error) { return tare.Call[int](background, class, "addExact", n, 1) }},
-		{"by-both-names", func(n int) (int, error) { return tare.Call[int](background, vm.Class("java.lang.Math"), "addExact", n, 1) }},
+		{"by-both-names", func(n int) (int, error) {
+			return tare.Call[int](background, vm.Class("java.lang.Math"), "addExact", n, 1)
+		}},
 	} {
 		b.Run(way.name, func(b *testing.B) {
 			b.ReportAllocs()

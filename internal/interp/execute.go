@@ -187,11 +187,22 @@ func (in *instruction) field() {
 		in.SetField(holder, f, in.top(f.Kind))
 		in.sp += popped * one
 	} else {
-		in.replace(popped, f.Kind, in.CarryField(holder, f))
+		in.replace(popped, f.Kind, in.CarryField(holder, f, in.stay(3)))
 	}
 	if volatile {
 		mem.Fence()
 	}
+}
+
+// stay says how long the frame needs what an instruction of some length reads.
+func (in *instruction) stay(length cursor) java.Stay {
+	switch next := in.pc + length; bytecode.Op(next.u8(0)) {
+	case bytecode.Ifnull, bytecode.Ifnonnull:
+		return java.Brief
+	case bytecode.Getfield:
+		return in.method.Class.ResolvedField(classfile.Index(next.u16(1))) != nil
+	}
+	return java.Lasting
 }
 
 func staticness(static bool) string {
@@ -204,7 +215,7 @@ func staticness(static bool) string {
 func (in *instruction) element() {
 	if in.op <= bytecode.Saload {
 		kind := in.ClassOf(in.object(1)).Component.Kind
-		in.replace(2, kind, in.CarryElement(in.object(1), int(*in.sp.int(0))))
+		in.replace(2, kind, in.CarryElement(in.object(1), int(*in.sp.int(0)), in.stay(1)))
 		return
 	}
 	slots := operands(1)

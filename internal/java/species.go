@@ -16,9 +16,9 @@ func (e *Env) placed(object Handle, f *class.Field) *class.Field {
 // GetContained reads, for a frame, element i of an array, or entry i of the layout table of an instance.
 func (e *Env) GetContained(holder Handle, i int) Value {
 	if c := e.ClassOf(holder); !c.IsArray() {
-		return e.CarryField(holder, c.Containers[i])
+		return e.CarryField(holder, c.Containers[i], Lasting)
 	}
-	return e.CarryElement(holder, i)
+	return e.CarryElement(holder, i, Lasting)
 }
 
 // admitArgument throws if a field of a species refuses a reference for its type.

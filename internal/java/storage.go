@@ -6,6 +6,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/options"
 )
 
 // This file is the border of the thread's storage for values: see thread.Storage. A native method meets
@@ -15,8 +16,7 @@ import (
 func (e *Env) NewCarried(c *class.Class) Handle {
 	if c.Carried {
 		if block := e.NewBlock(c.Record.Size); block != 0 {
-			*mem.At[heap.ClassIndex](block) = c.Index
-			return e.NewHandle(e.Heap.Encode(block))
+			return e.format(block, c)
 		}
 	}
 	return e.Allocate(c)
@@ -29,20 +29,46 @@ func (e *Env) RefillStorage(c *class.Class) {
 	}
 }
 
+// Stay says how long a frame needs a value that it reads.
+type Stay bool
+
+// The stays. A Brief value is used up by the next instruction, which runs no Java code.
+const (
+	Lasting Stay = false
+	Brief   Stay = true
+)
+
 // CarryField is GetField, for a frame.
-func (e *Env) CarryField(object Handle, f *class.Field) Value {
+func (e *Env) CarryField(object Handle, f *class.Field, stay Stay) Value {
 	if f = e.placed(object, f); f.IsFlat() {
-		return e.read(Variable{Holder: object, Container: f.Container}, e.NewCarried).Value()
+		return e.carry(Variable{Holder: object, Container: f.Container}, stay).Value()
 	}
 	return e.GetField(object, f)
 }
 
 // CarryElement is GetElement, for a frame.
-func (e *Env) CarryElement(array Handle, i int) Value {
+func (e *Env) CarryElement(array Handle, i int, stay Stay) Value {
 	if c := e.CheckIndex(array, i); c.Elements != nil && c.Elements.IsFlat() {
-		return e.read(Variable{Holder: array, Container: c.Elements, Index: uint32(i)}, e.NewCarried).Value()
+		return e.carry(Variable{Holder: array, Container: c.Elements, Index: uint32(i)}, stay).Value()
 	}
 	return e.GetElement(array, i)
+}
+
+func (e *Env) carry(v Variable, stay Stay) Handle {
+	if stay == Lasting || !v.Class.Carried || e.Options.FrameBuffers == options.NoBuffers {
+		return e.read(v, e.NewCarried)
+	}
+	return e.read(v, func(c *class.Class) Handle {
+		if buffer := e.FrameBufferBeside(v.Holder.Ref(), c.Record.Size); buffer != 0 {
+			return e.format(buffer, c)
+		}
+		return e.NewCarried(c)
+	})
+}
+
+func (e *Env) format(block mem.Addr, c *class.Class) Handle {
+	*mem.At[heap.ClassIndex](block) = c.Index
+	return e.NewHandle(e.Heap.Encode(block))
 }
 
 // onlyReads reports whether a native method is known to keep no reference to its arguments.

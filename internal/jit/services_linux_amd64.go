@@ -60,6 +60,8 @@ func (s suspended) perform(snapshots *sync.Pool) bool {
 		return !s.PollOrAbort() && s.FP >= s.StackLimit
 	case optimized.Allocate:
 		return s.attempt(func() { *operand = uint64(s.allocate(low(), int(high))) })
+	case optimized.AllocateCarried:
+		return s.attempt(func() { *operand = uint64(s.allocateCarried(low())) })
 	case optimized.MultiArray:
 		var usual [4]int32
 		lengths := s.dimensions(usual[:0], snapshots)
@@ -104,6 +106,12 @@ func (s suspended) allocate(c *class.Class, length int) mem.Addr {
 	if isInBuffer := address < s.Buffer.Top && s.Buffer.Top-address == mem.Addr(s.Heap.SizeOf(address)); !isInBuffer && length <= optimized.SmallArray {
 		s.Heap.DirtyRange(address, int(s.Heap.SizeOf(address)))
 	}
+	return address
+}
+
+func (s suspended) allocateCarried(c *class.Class) mem.Addr {
+	address := s.Env.Address(s.NewCarried(c))
+	s.Heap.DirtyRange(address, int(c.Record.Size))
 	return address
 }
 

@@ -29,7 +29,7 @@ type Storage struct {
 	slice mem.Range
 }
 
-// Only the top frame has values in frame buffers, and never at a safepoint, so all frames share them.
+// Only the top frame has values in frame buffers, and never during a call, so all frames share them.
 const (
 	FrameBuffers    = 8
 	FrameBufferSize = 96
@@ -52,6 +52,19 @@ func (s *Storage) Holds(r ref.Ref) bool { return r-s.First < s.Span }
 // InFrameBuffer reports whether r refers to a frame buffer.
 func (t *Thread) InFrameBuffer(r ref.Ref) bool {
 	return t.Values.Holds(r) && t.World.heap.Decode(r) < t.Values.Buffers+BlocksOffset
+}
+
+// FrameBufferBeside returns a zeroed frame buffer other than the one that busy may refer to, or 0.
+func (t *Thread) FrameBufferBeside(busy ref.Ref, size mem.Offset) mem.Addr {
+	buffer := t.Values.Buffers
+	if buffer == 0 || size > FrameBufferSize || FrameBufferSize%t.World.heap.Alignment != 0 {
+		return 0
+	}
+	if busy == t.Values.First {
+		buffer += FrameBufferSize
+	}
+	mem.Clear(buffer, int(size))
+	return buffer
 }
 
 func (s *Storage) twin(block mem.Addr) *ref.Ref { return mem.At[ref.Ref](s.Twins + block) }

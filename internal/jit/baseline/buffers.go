@@ -172,7 +172,7 @@ func (c *Compiler) allocateValue(dst Reg, v carrier, zeroFields bool, full Label
 	c.Mov(S64, dst, masm.StorageBuffers.Operand())
 	c.Test(S64, dst, R(dst))
 	c.ColdIf(Equal, func() {
-		c.NewBlock(dst, t, full)
+		c.NewBlock(dst, RCX, t, full)
 		c.Jump(Always, found)
 	})
 	c.OpImm(Add, S64, R(dst), int32(v.buffer)*thread.FrameBufferSize)
@@ -275,7 +275,7 @@ func (c *Compiler) joinResult() {
 	c.Test(S64, r, R(r))
 	c.Jump(NotEqual, found)
 	c.Bind(block)
-	c.NewBlock(r, t, c.exit())
+	c.NewBlock(r, RCX, t, c.exit())
 	c.Bind(found)
 	c.format(r, t, false)
 	for _, leaf := range t.Value.Leaves {

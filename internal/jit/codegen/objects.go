@@ -154,7 +154,10 @@ func (c *Generator) allocate(in instruction, t *class.Class, length int32) {
 	if t.IsArray() {
 		size = int32(c.Heap.ArraySize(&t.Record.Shape, length))
 	}
-	c.stress(in, optimized.Poll)
+	if c.stress(in, optimized.Poll); in.Has(ssa.Carried) {
+		c.allocateCarried(in, t)
+		return
+	}
 	c.Mov(S64, in.out, masm.BufferTop.Operand())
 	c.Lea(S64, scratch, At(in.out, size))
 	c.claim(in, func() {
@@ -162,6 +165,18 @@ func (c *Generator) allocate(in instruction, t *class.Class, length int32) {
 			c.StoreImm(S32, At(in.out, int32(heap.LengthOffset)), length)
 		}
 	}, func() { c.MovImm(scratch, int64(t.Index)|int64(length)<<32) })
+}
+
+func (c *Generator) allocateCarried(in instruction, t *class.Class) {
+	done := c.NewLabel()
+	c.NewBlock(in.out, scratch, t, c.Cold(func() {
+		c.MovImm(scratch, int64(t.Index))
+		c.suspend(in, optimized.AllocateCarried)
+		c.Mov(S64, in.out, R(scratch))
+		c.Jump(Always, done)
+	}))
+	c.StoreImm(S32, At(in.out, 0), int32(t.Index))
+	c.Bind(done)
 }
 
 func (c *Generator) newArray(in instruction) {

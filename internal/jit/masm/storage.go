@@ -28,17 +28,17 @@ func (a *Emitter) AllocateCarried(dst Reg, c *class.Class, full Label) {
 		a.Allocate(dst, c.Index, c.Record.Size, full)
 		return
 	}
-	a.NewBlock(dst, c, full)
+	a.NewBlock(dst, RCX, c, full)
 	a.StoreImm(S32, At(dst, 0), int32(c.Index))
 }
 
-// NewBlock sets dst to the address of zeroed room for a value in the thread's storage, or goes to full. It changes RCX.
-func (a *Emitter) NewBlock(dst Reg, c *class.Class, full Label) {
+// NewBlock sets dst to the address of zeroed room for a value in the thread's storage, or goes to full.
+func (a *Emitter) NewBlock(dst, temp Reg, c *class.Class, full Label) {
 	a.Mov(S64, dst, StorageTop.Operand())
-	a.Lea(S64, RCX, At(dst, int32(c.Record.Size)))
-	a.Op(Cmp, S64, RCX, StorageEnd.Operand())
+	a.Lea(S64, temp, At(dst, int32(c.Record.Size)))
+	a.Op(Cmp, S64, temp, StorageEnd.Operand())
 	a.Jump(Above, full)
-	a.Store(S64, StorageTop.Operand(), RCX)
+	a.Store(S64, StorageTop.Operand(), temp)
 }
 
 // Escape does to r what thread.Thread.Escape does. Of the scratch registers it changes only AddressTemp.

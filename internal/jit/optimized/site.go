@@ -55,23 +55,24 @@ type Action uint8
 
 // The actions.
 const (
-	Call         Action = iota // nothing: a callee returns here
-	CallForValue               // the same, perhaps with ValueInRegisters
-	Deoptimize                 // continue in the interpreter
-	Trap                       // the same, for an access that has faulted
-	Poll                       // wait for a pause to end
-	Allocate                   // class | length<<32, to the address of an object
-	MultiArray                 // class, and the frame's top operands, to a reference
-	Lock                       // a reference
-	Unlock                     // a reference
-	Subtype                    // class | supertype<<32, to 0 or 1
-	Select                     // class | interface method<<32, to a method
-	Same                       // the references in RCX and RDX, to 0 or 1
-	ReadElement                // an array, and the index in RDX, to a reference
+	Call            Action = iota // nothing: a callee returns here
+	CallForValue                  // the same, perhaps with ValueInRegisters
+	Deoptimize                    // continue in the interpreter
+	Trap                          // the same, for an access that has faulted
+	Poll                          // wait for a pause to end
+	Allocate                      // class | length<<32, to the address of an object
+	AllocateCarried               // class, to the address of a value that may be in the thread's storage
+	MultiArray                    // class, and the frame's top operands, to a reference
+	Lock                          // a reference
+	Unlock                        // a reference
+	Subtype                       // class | supertype<<32, to 0 or 1
+	Select                        // class | interface method<<32, to a method
+	Same                          // the references in RCX and RDX, to 0 or 1
+	ReadElement                   // an array, and the index in RDX, to a reference
 )
 
 func (a Action) String() string {
-	return [...]string{"call", "call for value", "deoptimize", "trap", "poll", "allocate", "multiarray", "lock", "unlock", "subtype", "select", "same", "read element"}[a]
+	return [...]string{"call", "call for value", "deoptimize", "trap", "poll", "allocate", "allocate carried", "multiarray", "lock", "unlock", "subtype", "select", "same", "read element"}[a]
 }
 
 // The registers as they are saved: the general ones by their numbers, then the vector ones.

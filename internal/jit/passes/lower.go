@@ -12,6 +12,9 @@ import (
 // Lower drops what only served the passes, merges each condition into the nodes that act on it, and
 // decides which stores mark a card.
 func (p *Pipeline) Lower() bool {
+	if p.Carries {
+		p.chooseCarried()
+	}
 	for _, b := range p.Blocks {
 		for _, v := range p.reopen(b) {
 			n, args := p.At(v), p.Args(v)

@@ -263,6 +263,8 @@ const (
 	// InRegisters says that a Return gives the parts of a value. Such a Call goes to the address in its first
 	// argument, has the parts of values after its slots, and gets a value of Class back, if it has one.
 	InRegisters
+	// Carried says that a Make is of a value that is only read, passed or returned, so it goes to the thread's storage.
+	Carried
 
 	isTrue
 	isFalse

@@ -54,7 +54,7 @@ func convert(e *java.Env, source java.Handle, from int, target java.Handle, to, 
 	component, self := e.ClassOf(target).Component, e.Method("java/lang/System", "arraycopy(Ljava/lang/Object;ILjava/lang/Object;II)V")
 	for i := 0; i < n; {
 		mark := e.Mark()
-		element := e.CarryElement(source, from+i).Object()
+		element := e.CarryElement(source, from+i, java.Lasting).Object()
 		if !element.IsNull() && !e.InstanceOf(element, component) {
 			throwElementMismatch(e, e.ClassOf(source).Component, component)
 		}

@@ -1,7 +1,6 @@
 // api
 // tare-only
-// modes: default int auto wide based align16
-// flags: -XX:TieredStopAtLevel=1
+// modes: default int baseline auto wide based align16
 // variant: -XX:FrameBuffers=header
 // variant: -XX:FrameBuffers=off
 // expect: 16 bytes: sum 199990000, under a byte a turn
@@ -13,7 +12,7 @@ import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import tare.lang.ValueClass;
 
-/** Values that are made, passed, returned and stored flat take no heap without the optimizing compiler. */
+/** Values that are made, passed, returned and stored flat take no heap, in any tier or mix of tiers. */
 public class CarriedFreely {
     @ValueClass record Small(long a, long b) {}
     @ValueClass record Large(long a, long b, long c, long d, long e, long f, long g, long h) {}
