@@ -22,6 +22,13 @@ public class FlatCollections {
         @Override public int compareTo(Crowded other) { comparisons++; return Integer.compare(n, other.n); }
     }
 
+    record Counted(int n) {
+        static long comparisons;
+
+        @Override public int hashCode() { return n; }
+        @Override public boolean equals(Object other) { return ++comparisons > 0 && other instanceof Counted c && c.n == n; }
+    }
+
     static Object outcome(Supplier<?> operation) {
         try {
             return operation.get();
@@ -129,6 +136,14 @@ public class FlatCollections {
         crowd.keySet().removeIf(k -> k.n % 10 != 0);
         for (int i = 0; i < n; i += 5) sum += crowd.getOrDefault(new Crowded(i), -1);
         Report.show("crowd", crowd.size(), sum);
+
+        Map<Counted, Integer> source = FlatMap.create(Counted.class, int.class), target = FlatMap.create(Counted.class, int.class);
+        for (int i = 0; i < n; i++) source.put(new Counted(i << 20), i);
+        for (Counted key : source.keySet()) target.put(key, 0);
+        Report.show("a copy in order seldom compares", Counted.comparisons < n, target.size());
+        source.values().removeIf(i -> i > 2);
+        source.put(new Counted(1), 3);
+        Report.show("drained", new TreeSet<>(source.values()), source.get(new Counted(2 << 20)));
 
         Map<Long, Long> strict = FlatMap.copyOf(long.class, long.class, Map.of(1L, 2L));
         @SuppressWarnings("unchecked") Map<Object, Object> raw = (Map<Object, Object>) (Map<?, ?>) strict;

@@ -56,6 +56,8 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
     private transient int size, room, modCount;
     /** No slot below it is full, so that taking the first entry again and again is not quadratic. */
     private transient int lowest;
+    /** The most entries that the table has held. */
+    private transient int peak;
 
     private FlatMap(Species<K> keyType, Species<V> valueType, int expectedSize) {
         if (expectedSize < 0) throw new IllegalArgumentException("the expected size is negative: " + expectedSize);
@@ -268,10 +270,15 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
             return;
         }
         K admittedKey = keyType.convert(key);
-        if (room == 0) rehash(Tags.groupsAfter(tags.length, size));
+        if (room == 0 || isDrained()) rehash(Tags.groupsAfter(tags.length, size));
         insert(admittedKey, hash, admitted);
-        size++;
+        peak = Math.max(peak, ++size);
         modCount++;
+    }
+
+    /** Tells whether a large table has lost most of its entries, so that iterators would mostly pass free slots. */
+    private boolean isDrained() {
+        return size < peak >>> 4 && peak > Math.max(tags.length, 256);
     }
 
     /** Fills a slot for a key that has none. There is room. */
@@ -307,6 +314,7 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
         tags = newTags;
         marks = newMarks;
         strays = null;
+        peak = 0;
         room = groups * Tags.MOST_FULL;
         lowest = groups * Tags.GROUP;
     }
