@@ -19,11 +19,11 @@ import (
 
 // settings is what the command line says.
 type settings struct {
-	tare, docs      string
-	flags           []string
-	runs            int
-	timeout         time.Duration
-	representations bool
+	tare, docs, keep        string
+	flags                   []string
+	runs                    int
+	timeout                 time.Duration
+	representations, growth bool
 }
 
 func main() {
@@ -38,6 +38,8 @@ func main() {
 	flag.DurationVar(&s.timeout, "timeout", 5*time.Minute, "the limit for one run")
 	flag.BoolVar(&write, "write", false, "put the results into docs/performance.md and docs/performance.svg")
 	flag.BoolVar(&s.representations, "representations", false, "compare Tare with itself, with and without each representation")
+	flag.BoolVar(&s.growth, "growth", false, "show how processor time and peak memory grow with ten times the data")
+	flag.StringVar(&s.keep, "keep", "", "with --growth, a folder that keeps HotSpot's figures for later runs")
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "usage: scripts/bench [options] [case or group ...]")
 		flag.PrintDefaults()
@@ -63,18 +65,25 @@ func benchmark(ctx context.Context, s settings, selection []string) error {
 	switch {
 	case s.runs < 1:
 		return errors.New("--runs must be at least 1")
-	case s.docs != "" && s.representations:
-		return errors.New("--write does not go with --representations")
+	case s.docs != "" && (s.representations || s.growth) || s.representations && s.growth:
+		return errors.New("--write, --representations and --growth do not go together")
+	case s.keep != "" && !s.growth:
+		return errors.New("--keep needs --growth")
 	case s.docs != "" && len(selection) > 0:
 		return errors.New("--write needs all the cases, so that the page shows the losses too")
 	}
 	workloads, err := findWorkloads(filepath.Join("bench", "workloads"), selection)
+	if err == nil && s.growth {
+		workloads, err = scalable(workloads, selection)
+	}
 	if err != nil {
 		return err
 	}
 	steps := len(workloads) * (runsOfAPair*s.runs + runsForLiveHeap)
 	if s.representations {
 		steps = runsOfRepresentations(workloads, s.runs)
+	} else if s.growth {
+		steps = len(workloads) * 2 * runsOfAPair * s.runs
 	}
 	r := &runner{settings: s, progress: newProgress(os.Stderr, steps)}
 	if r.jdk, err = jdk.Find(); err != nil {
@@ -94,6 +103,8 @@ func benchmark(ctx context.Context, s settings, selection []string) error {
 	}
 	if s.representations {
 		return r.compareRepresentations(ctx, workloads)
+	} else if s.growth {
+		return r.compareGrowth(ctx, workloads)
 	}
 
 	var results []result

@@ -16,6 +16,8 @@ const jarFolder = "/usr/share/java"
 type workload struct {
 	name, group, source string
 	jars, tareFlags     []string
+	// grows holds pieces of the source that end in a number which sets the amount of data.
+	grows []string
 }
 
 var optionLine = regexp.MustCompile(`(?m)^// ([a-z-]+):(.*)$`)
@@ -40,6 +42,9 @@ func findWorkloads(dir string, selection []string) ([]workload, error) {
 			options[match[1]] = strings.Fields(match[2])
 		}
 		w := workload{name: strings.TrimSuffix(filepath.Base(source), ".java"), group: strings.Join(options["group"], " "), source: source, tareFlags: options["vm-flags"]}
+		if pieces := options["grows"]; len(pieces) > 0 {
+			w.grows = strings.Split(strings.Join(pieces, " "), "; ")
+		}
 		for _, jar := range options["jars"] {
 			w.jars = append(w.jars, filepath.Join(jarFolder, jar))
 		}
