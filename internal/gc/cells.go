@@ -27,6 +27,7 @@ type cellSpace struct {
 	pages []cellPage
 	used  int // no page from this up is in use
 	high  int // or resident
+	fixed int // the pages below this stay where they are in the current compaction
 	room  int // the regions that the current young collection may still add
 	huge  bool
 	// blocks has one live bit for each cell. A destination is an offset shifted by sizeBits.
@@ -105,13 +106,14 @@ func promoteToCell[W word](w *worker, slot, from mem.Addr, first uint64, shape *
 	w.cells[index].Top += size
 	w.copied[toOld][int(first>>heap.AgeShift)&maxAge] += size
 	*mem.At[W](slot) = encode[W](w, to)
-	// Eight bytes at a time from the first field, though the forwarding word has overwritten that one.
-	lead := mem.Addr(shape.CellLead)
-	for i := lead; i < lead+size; i += 8 {
+	// In aligned words: a read that took in half of the forwarding word would wait for that store.
+	end := mem.Addr(shape.CellLead) + size
+	for i := mem.Addr(granule); i+8 <= end; i += 8 {
 		*mem.At[uint64](to + i) = *mem.At[uint64](from + i)
 	}
-	if lead < granule {
-		*mem.At[uint32](to + lead) = uint32(first >> 32)
+	if shape.CellLead < granule {
+		*mem.At[uint32](to + 4) = uint32(first >> 32)
+		*mem.At[uint32](to + size) = *mem.At[uint32](from + size)
 	}
 	pushYoungNear[W](w, to, shape)
 	return true
@@ -203,14 +205,47 @@ func scanCells[W word](w *worker) (count int) {
 			targets[n] = *mem.At[W](cell + mem.Addr(uint8(near))*heap.NearRefUnit)
 		}
 	}
+	cells, span := &w.c.cells, w.cellSpan
 	for _, r := range targets[:n] {
-		if target := offsetOf(w, r); target>>blockShift >= mem.Addr(len(w.c.marks.blocks)) {
-			w.reachCell(target)
-		} else if !w.c.marks.isLive(target) {
+		if target := offsetOf(w, r); target+span < span {
+			if !cells.isLive(target + span) {
+				w.markCell(target + span)
+			}
+		} else if target < w.c.policy.max && !w.c.marks.isLive(target) {
 			w.stack = append(w.stack, target)
 		}
 	}
 	return count
+}
+
+// fixCells finds the dense start of the cells, which stays where it is, and returns the dead bytes in it.
+func (c *Collector) fixCells(allowed mem.Addr) (dead mem.Addr) {
+	s := &c.cells
+	var sum mem.Addr
+	s.fixed = 0
+	for i := range s.used {
+		page, start, live := &s.pages[i], s.pageStart(i), 0
+		for _, b := range s.blocks[i*blocksPerPage:][:blocksPerPage] {
+			live += bits.OnesCount64(b.live)
+		}
+		// A page with no live cell keeps no class, since that may be gone.
+		unused := mem.Addr(pageLimit)
+		page.nextTop, page.nextClass = 0, heap.ClassIndex(*c.heap.PageOf(start)&heap.Shadowed)
+		if live > 0 {
+			page.nextTop, page.nextClass = page.top, heap.ClassIndex(*c.heap.PageOf(start))
+			if pageLimit-page.top <= blockSize { // compaction would leave as much at the end
+				unused = mem.Addr(page.top)
+			}
+			unused -= mem.Addr(live) * mem.Addr(c.heap.ShapeOf(start).CellSize)
+		}
+		if sum += unused; sum > allowed {
+			break
+		}
+		if unused < heap.PageSize/8 {
+			s.fixed, dead = i+1, sum
+		}
+	}
+	return dead
 }
 
 // planCells gives each block of cells its destination, and returns the pages that they will take.
@@ -218,7 +253,8 @@ func scanCells[W word](w *worker) (count int) {
 func (c *Collector) planCells() (pages int) {
 	s := &c.cells
 	open := map[heap.ClassIndex]int{}
-	for i := range s.used {
+	pages = s.fixed
+	for i := s.fixed; i < s.used; i++ {
 		class := c.heap.PageOf(s.pageStart(i)).Class()
 		to, isOpen := open[class]
 		blocks := s.blocks[i*blocksPerPage:][:blocksPerPage]
@@ -240,17 +276,49 @@ func (c *Collector) planCells() (pages int) {
 	return pages
 }
 
-// forward returns the address that the live cell at an offset goes to.
+// forward returns the address that the live cell at an offset, beyond the fixed pages, goes to.
 func (s *cellSpace) forward(offset mem.Addr) mem.Addr {
 	b := &s.blocks[offset>>blockShift]
 	return s.Start + b.to>>sizeBits + mem.Addr(bits.OnesCount64(b.live&(granuleBit(offset)-1)))*(b.to&(1<<sizeBits-1))
 }
 
-// compactCells updates the references of every live cell, and moves it with its shadow.
+// updateCell points the references of a cell at the new addresses.
+func updateCell[W word](k *compaction, w *worker, cell mem.Addr, near uint64) {
+	for ; near != 0; near >>= 8 {
+		slot := mem.At[W](cell + mem.Addr(uint8(near))*heap.NearRefUnit)
+		if offset := offsetOf(w, *slot); offset+k.movableCells < k.movableCells {
+			*slot = encode[W](w, k.cells.forward(offset+w.cellSpan))
+		} else if offset-k.fixed < k.policy.max-k.fixed {
+			*slot = encode[W](w, w.start+k.forward(offset))
+		}
+	}
+}
+
+// updateFixedPage updates the live cells of a page that stays. It clears the references of the dead
+// ones, which a dirty card would have scanned.
+func updateFixedPage[W word](k *compaction, w *worker, i int) {
+	s := &k.cells
+	start := s.pageStart(i)
+	shape := w.shape(*k.heap.PageOf(start))
+	if s.pages[i].nextTop == 0 || shape.NearRefs == 0 {
+		return
+	}
+	for cell, end := start, start+mem.Addr(s.pages[i].top); cell < end; cell += mem.Addr(shape.CellSize) {
+		if s.isLive(cell - s.Start) {
+			updateCell[W](k, w, cell, shape.NearRefs)
+			continue
+		}
+		for near := shape.NearRefs; near != 0; near >>= 8 {
+			*mem.At[W](cell + mem.Addr(uint8(near))*heap.NearRefUnit) = 0
+		}
+	}
+}
+
+// compactCells updates the references of every live cell beyond the fixed pages, and moves it with its shadow.
 func compactCells[W word](k *compaction, w *worker) {
 	s, h := &k.cells, k.heap
 	var shadows [heap.PageSize / granule]uint32
-	for i := range s.used {
+	for i := s.fixed; i < s.used; i++ {
 		start := s.pageStart(i)
 		entry := *h.PageOf(start)
 		if entry&heap.Shadowed != 0 {
@@ -262,8 +330,8 @@ func compactCells[W word](k *compaction, w *worker) {
 			lead, size, to := mem.Addr(shape.CellLead), b.to&(1<<sizeBits-1), s.Start+b.to>>sizeBits
 			for live := b.live; live != 0; live, to = live&(live-1), to+size {
 				cell := start + mem.Addr(j)<<blockShift + mem.Addr(bits.TrailingZeros64(live))*granule
-				for near := shape.NearRefs; near != 0; near >>= 8 {
-					updateSlot(k, w, mem.At[W](cell+mem.Addr(uint8(near))*heap.NearRefUnit))
+				if shape.NearRefs != 0 {
+					updateCell[W](k, w, cell, shape.NearRefs)
 				}
 				for at := lead; at < lead+size && to != cell; at += 8 {
 					*mem.At[uint64](to + at) = *mem.At[uint64](cell + at)
@@ -295,6 +363,9 @@ func (c *Collector) finishCells(pages int) {
 			continue
 		}
 		*c.heap.PageOf(start), page.top = heap.Header(page.nextClass), page.nextTop
+		if page.top == 0 {
+			continue
+		}
 		shape := c.heap.ShapeOf(start)
 		if shape.CellSlot == 0 {
 			s.shapes, leader.cells = append(s.shapes, shape), append(leader.cells, Buffer{})

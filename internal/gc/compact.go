@@ -34,7 +34,11 @@ type compaction struct {
 	fixed mem.Addr // objects that start below this, a region boundary, stay where they are
 	top   mem.Addr // the end of the objects afterwards
 
+	// movableCells is how far below the heap's start the cells that may move begin.
+	movableCells mem.Addr
+
 	cellsClaimed atomic.Bool
+	pagesClaimed atomic.Int64 // fixed pages of cells handed out for updating
 	claimed      atomic.Int64 // regions handed out for updating
 	moveMu       sync.Mutex
 	moving       bool
@@ -47,11 +51,13 @@ func (c *Collector) collectFull(mode fullMode) fullOutcome {
 	live, liveCells, keptSoft := c.mark(mode.lastResort)
 
 	k := &compaction{Collector: c}
-	var allowed mem.Addr
+	var allowed, allowedInCells mem.Addr
 	if spare := c.policy.max - min(c.policy.max, live+liveCells+mode.room); !mode.lastResort && !c.config.Stress {
 		allowed = min(live, spare) / deadSpaceDivisor
+		allowedInCells = min(live+liveCells, spare)/deadSpaceDivisor - allowed
 	}
-	dead := k.chooseFixed(allowed)
+	dead, deadCells := k.chooseFixed(allowed), c.fixCells(allowedInCells)
+	k.movableCells = c.cells.End - c.cells.pageStart(c.cells.fixed)
 	k.plan()
 	pages := c.planCells()
 	k.updateRoots()
@@ -70,7 +76,7 @@ func (c *Collector) collectFull(mode fullMode) fullOutcome {
 		keep += c.policy.headroom() + mode.room
 	}
 	c.trim(regionsFor(keep))
-	return fullOutcome{couldFreeMore: keptSoft || dead > 0}
+	return fullOutcome{couldFreeMore: keptSoft || dead+deadCells > 0}
 }
 
 // bounds returns the part of region i in which its own objects can start.
@@ -161,12 +167,10 @@ func (k *compaction) updateRoots() {
 // work updates regions where they are, in any order. They must move in order, so whoever completes
 // the next one moves all that are ready, while the others go on updating.
 func (k *compaction) work(w *worker) {
-	switch {
-	case k.cellsClaimed.Swap(true):
-	case k.heap.Narrow:
-		compactCells[uint32](k, w)
-	default:
-		compactCells[uint64](k, w)
+	if k.heap.Narrow {
+		workOnCells[uint32](k, w)
+	} else {
+		workOnCells[uint64](k, w)
 	}
 	for {
 		i := int(k.claimed.Add(1) - 1)
@@ -190,6 +194,16 @@ func (k *compaction) work(w *worker) {
 			k.moving = false
 		}
 		k.moveMu.Unlock()
+	}
+}
+
+// workOnCells has one worker slide the cells that move, and all of them update those that stay.
+func workOnCells[W word](k *compaction, w *worker) {
+	if !k.cellsClaimed.Swap(true) {
+		compactCells[W](k, w)
+	}
+	for i := int(k.pagesClaimed.Add(1) - 1); i < k.cells.fixed; i = int(k.pagesClaimed.Add(1) - 1) {
+		updateFixedPage[W](k, w, i)
 	}
 }
 
@@ -234,8 +248,8 @@ func updateObjects[W word](k *compaction, w *worker, object, stop mem.Addr) {
 					target = k.forward(offset)
 				}
 				*slot = encode[W](w, w.start+target)
-			} else if offset += w.cellSpan; offset < w.cellSpan {
-				*slot = encode[W](w, k.cells.forward(offset))
+			} else if offset+k.movableCells < k.movableCells {
+				*slot = encode[W](w, k.cells.forward(offset+w.cellSpan))
 			}
 		}
 		if shape.Kind == heap.ObjectArray {
@@ -265,8 +279,8 @@ func updateSlots[W word](k *compaction, w *worker, slots []W) {
 	for i, r := range slots {
 		if offset := offsetOf(w, r); offset-fixed < movable {
 			slots[i] = encode[W](w, w.start+k.forward(offset))
-		} else if offset += w.cellSpan; offset < w.cellSpan {
-			slots[i] = encode[W](w, k.cells.forward(offset))
+		} else if offset+k.movableCells < k.movableCells {
+			slots[i] = encode[W](w, k.cells.forward(offset+w.cellSpan))
 		}
 	}
 }

@@ -16,12 +16,16 @@ const (
 	otherMemory = 24 * mem.MiB
 
 	minEden = 4 * mem.MiB
-	// Eden may grow to this, or to half the size of the other objects if that is more.
-	smallHeapMaxEden = 32 * mem.MiB
+	// Eden may grow to this, or to a share of the size of the other objects if that is more: a half,
+	// or down to an eighth while much of it lives on. Then a larger one would only cost memory.
+	smallHeapMaxEden            = 32 * mem.MiB
+	edenShare, lastingEdenShare = 1. / 2, 1. / 8
 	// A full collection is considered once the heap has grown by minHeadroom and by an eighth since
-	// the last one. It is due once the heap has grown by maxHeadroom and twofold.
-	minHeadroom = 8 * mem.MiB
-	maxHeadroom = 48 * mem.MiB
+	// the last one. It is due once the heap has grown by maxHeadroom and twofold, or by up to
+	// lastingGrowth more if the last one freed little.
+	minHeadroom   = 8 * mem.MiB
+	maxHeadroom   = 48 * mem.MiB
+	lastingGrowth = 0.5
 	// trust is how far the policy counts on new objects living as long as earlier ones did.
 	trust = 0.8
 	// eagerCollections is how many promote every survivor at once, after survivors have all lived on.
@@ -74,7 +78,8 @@ func (p *policy) footprint() float64      { return float64(otherMemory + p.occup
 
 // headroom returns how much more may be promoted before a full collection is due.
 func (p *policy) headroom() mem.Addr {
-	limit := max(p.afterLastFull+max(maxHeadroom, p.afterLastFull), p.initial-p.initial/4)
+	growth := mem.Addr(float64(p.afterLastFull) * (1 + lastingGrowth*p.longLived))
+	limit := max(p.afterLastFull+max(maxHeadroom, growth), p.initial-p.initial/4)
 	return limit - min(limit, p.occupied)
 }
 
@@ -116,7 +121,9 @@ func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) 
 	share *= 1 - trust*p.longLived*min(1, 2*float64(s.promoted)/float64(copied))
 	p.youngShare = (p.youngShare + share*float64(p.eden)) / 2
 	want := mem.Addr(math.Sqrt(exchangeRate * p.youngShare * p.footprint()))
-	want = min(max(want, p.eden-p.eden/8), 2*p.eden, max(smallHeapMaxEden, occupied/2))
+	lasting := p.longLived * min(1, 3*float64(copied)/float64(p.eden))
+	most := mem.Addr(float64(occupied) * (edenShare - lasting*(edenShare-lastingEdenShare)))
+	want = min(max(want, p.eden-p.eden/8), 2*p.eden, max(smallHeapMaxEden, most))
 	p.eden = mem.AlignUp(max(want, p.leastEden()), RegionSize)
 }
 
@@ -136,8 +143,10 @@ func (p *policy) chooseTenureAge(s survival) (copied mem.Addr) {
 		}
 	}
 	if p.tenureAge = tenureAge; p.eager > 0 {
-		p.tenureAge = 0
-		p.eager--
+		// While the program goes on building, and a full collection has shown that it lasts, there is no need to look again.
+		if p.tenureAge = 0; copied < p.eden/3 || p.afterLastFull == 0 || p.longLived < trust {
+			p.eager--
+		}
 	}
 	copy(p.survivors[1:], s.byAge[toSurvivor][:])
 	return max(copied, 1)

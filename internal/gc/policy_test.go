@@ -26,6 +26,33 @@ func TestEdenFollowsTheCostOfCollecting(t *testing.T) {
 	}
 }
 
+func TestEdenOfALargeHeapIsSmallerWhileItsObjectsLiveOn(t *testing.T) {
+	for alive, want := range map[mem.Addr]mem.Addr{0: 512 * mem.MiB, mem.GiB: 128 * mem.MiB} {
+		var p policy
+		var s survival
+		p.init(0, 8*mem.GiB)
+		s.byAge[toOld][0] = alive
+		for range 20 {
+			p.lastEnd = time.Now().Add(-time.Hour)
+			p.afterYoung(s, mem.GiB, time.Hour/2)
+		}
+		if p.eden != want {
+			t.Errorf("with %d bytes alive, eden is %d bytes, want %d", alive, p.eden, want)
+		}
+	}
+}
+
+func TestTheHeapGrowsFurtherAfterAFullCollectionThatFreedNothing(t *testing.T) {
+	for kept, want := range map[mem.Addr]mem.Addr{100 * mem.MiB: 100 * mem.MiB, 200 * mem.MiB: 300 * mem.MiB} {
+		var p policy
+		p.init(0, 8*mem.GiB)
+		p.afterLastFull, p.occupied = 100*mem.MiB, 200*mem.MiB
+		if p.afterFull(kept, time.Second, fullMode{}); p.headroom() != want {
+			t.Errorf("with %d bytes kept, the headroom is %d bytes, want %d", kept, p.headroom(), want)
+		}
+	}
+}
+
 func TestSurvivorsAgeOnlyWhileTheyDie(t *testing.T) {
 	var p policy
 	p.init(0, mem.GiB)
