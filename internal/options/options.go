@@ -30,6 +30,7 @@ type Options struct {
 	// OptimizeAfter is how many calls, or turns of a loop, bring a method to the optimizing compiler.
 	OptimizeAfter         int
 	BackgroundCompilation bool
+	CodeCacheSize         uint64 // the most bytes of generated code and its tables
 	// UseSSE and UseAVX are the highest versions of each that generated code may use, if the processor has them.
 	UseSSE, UseAVX int
 

@@ -98,6 +98,7 @@ func TestRefusedFlags(t *testing.T) {
 		"-verison":                      "Did you mean '-version'?",
 		"-xmx512m":                      "Did you mean '-Xmx'?",
 		"-Xverify:non":                  "Did you mean '-Xverify:none'?",
+		"-XX:ReservedCodeCacheSize=1k":  "Invalid code cache size, which is from 512k to 2g: -XX:ReservedCodeCacheSize=1k",
 		"-Xmx1gb":                       "Invalid maximum heap size: -Xmx1gb",
 		"-Xmx99999999999t":              "Invalid maximum heap size: -Xmx99999999999t",
 		"-Xmx512":                       "Too small maximum heap",

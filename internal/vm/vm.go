@@ -27,7 +27,7 @@ import (
 const (
 	classSpaceSize = heap.ClassSpaceSize
 	rootSpaceSize  = 512 * mem.MiB
-	codeSpaceSize  = 256 * mem.MiB
+	maxCodeSpace   = 504 * mem.MiB
 )
 
 // VM is one Java virtual machine.
@@ -80,6 +80,7 @@ func (v *VM) makeRegistry() (codeSpace mem.Range, err error) {
 		return codeSpace, err
 	}
 	h.OnRelease(r.Image.Close)
+	codeSpaceSize := mem.AlignUp(min(o.CodeCacheSize, maxCodeSpace), 64*mem.KiB)
 	spaces, err := mem.Reserve(classSpaceSize+rootSpaceSize+codeSpaceSize, mem.ReadWrite)
 	if err != nil {
 		return codeSpace, fmt.Errorf("no room for class metadata: %w", err)
