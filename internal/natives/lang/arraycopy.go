@@ -6,6 +6,7 @@ import (
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
+	"github.com/tare-vm/tare/internal/thread"
 )
 
 func arraycopy(e *java.Env, a java.Args) java.Value {
@@ -51,7 +52,8 @@ func arraycopy(e *java.Env, a java.Args) java.Value {
 // faster, but stops where it needs Go, as for a new allocation buffer. So Go takes one element, and hands the next ones back.
 func convert(e *java.Env, source java.Handle, from int, target java.Handle, to, n int) {
 	const leastHanded, mostHanded = 8, 256 // the most is also how deep this can nest
-	component, self := e.ClassOf(target).Component, e.Method("java/lang/System", "arraycopy(Ljava/lang/Object;ILjava/lang/Object;II)V")
+	component, self := e.ClassOf(target).Component, thread.MethodAt(e.FP)
+	hands := self.Record.Entry != e.Classes.InterpreterEntry
 	for i := 0; i < n; {
 		mark := e.Mark()
 		element := e.CarryElement(source, from+i, java.Lasting).Object()
@@ -59,10 +61,14 @@ func convert(e *java.Env, source java.Handle, from int, target java.Handle, to, 
 			throwElementMismatch(e, e.ClassOf(source).Component, component)
 		}
 		e.SetElement(target, to+i, element)
-		if i++; n-i >= leastHanded && self.Record.Entry != e.Classes.InterpreterEntry {
+		if i++; n-i >= leastHanded && hands {
 			count := min(n-i, mostHanded)
-			e.Call(self, source.Value(), java.Int(from+i), target.Value(), java.Int(to+i), java.Int(count))
-			i += count
+			// After a failure Go does those elements again, so that it throws with one frame of arraycopy in the trace.
+			if hands = e.Try(func() {
+				e.Call(self, source.Value(), java.Int(from+i), target.Value(), java.Int(to+i), java.Int(count))
+			}) == java.Null; hands {
+				i += count
+			}
 		}
 		e.Release(mark)
 	}
