@@ -185,7 +185,7 @@ func (p *Pipeline) offsetFrom(c *counter, index ssa.Value) (parts []ssa.Value, o
 }
 
 // RemoveRangeChecks checks before a counted loop that its first and its last index are within
-// bounds. Such a loop needs no poll if it has no other inside.
+// bounds. Such a loop needs no poll in each turn if it has no other inside.
 func (p *Pipeline) RemoveRangeChecks() (changed bool) {
 	p.Start(p.Graph)
 	for _, head := range p.Blocks {
@@ -208,7 +208,7 @@ func (p *Pipeline) RemoveRangeChecks() (changed bool) {
 			}
 		}
 		if bounded && innermost {
-			head.Nodes = slices.DeleteFunc(head.Nodes, func(v ssa.Value) bool { return p.At(v).Op == ssa.Poll })
+			p.spareThePoll(head)
 		}
 	}
 	return changed

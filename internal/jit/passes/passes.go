@@ -29,6 +29,7 @@ func Table() []Pass {
 		{Name: "ranges", Run: (*Pipeline).RemoveRangeChecks},
 		{Name: "classes", Run: (*Pipeline).ShareClasses}, simplify, sweep,
 		{Name: "buffer", Run: (*Pipeline).BufferValues},
+		{Name: "strips", Run: (*Pipeline).CutIntoStrips},
 		{Name: "vectorize", Run: (*Pipeline).Vectorize},
 		{Name: "lower", Run: (*Pipeline).Lower}, sweep,
 		{Name: "traps", Run: (*Pipeline).UseTraps},

@@ -83,6 +83,9 @@ func TestPasses(t *testing.T) {
 		"a counted loop is checked before it, and vectorized": {
 			func(s sketch) ssa.Value { return s.sumOf(3) }, counts{ssa.Guard: {2, 0}, ssa.Poll: {}, ssa.Vector: {1, 0}},
 		},
+		"a long counted loop polls between strips": {
+			func(s sketch) ssa.Value { s.Trips = 10_000; return s.sumOf(3) }, counts{ssa.Guard: {2, 0}, ssa.Poll: {1, 1}, ssa.Vector: {1, 1}},
+		},
 		"a choice of integers needs no branch": {func(s sketch) ssa.Value {
 			x := s.Param(ssa.Int)
 			return s.Fork(s.Ask(ssa.Less, x, s.Int(5)), func() ssa.Value { return s.With(ssa.Add, x, 1) }, func() ssa.Value { return x })

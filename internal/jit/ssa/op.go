@@ -244,7 +244,7 @@ const (
 	Traps
 	// Explicit checks are not left to the hardware.
 	Explicit
-	// Proven says that a CheckIndex cannot fail where it is.
+	// Proven says that a CheckIndex cannot fail where it is, or that the loop of a Poll is sure to end.
 	Proven
 	// Escaped says that other code may have seen a new object.
 	Escaped

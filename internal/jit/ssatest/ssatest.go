@@ -2,6 +2,7 @@
 package ssatest
 
 import (
+	"cmp"
 	"testing"
 
 	"github.com/tare-vm/tare/internal/class"
@@ -14,6 +15,8 @@ import (
 
 // Sketch is a graph that is being written.
 type Sketch struct {
+	// Trips is how many turns a Loop is expected to make, if not 100.
+	Trips float32
 	ssa.Editor
 	// Plain is a class with identity, and Value a value class. Each has one int, at FieldOffset.
 	Plain, Value *class.Class
@@ -99,7 +102,7 @@ func (s *Sketch) Fork(t ssa.Test, then, otherwise func() ssa.Value) ssa.Value {
 
 // Loop emits a loop that counts from 0 up to a limit and carries a value, and returns what that is afterwards.
 func (s *Sketch) Loop(limit, start ssa.Value, body func(i, carried ssa.Value) ssa.Value) ssa.Value {
-	const trips = 100
+	trips := cmp.Or(s.Trips, 100)
 	head := s.NewBlock(s.Block, trips*s.Block.Frequency)
 	s.Goto(head)
 	s.Block, s.Memory = head, nil
@@ -108,7 +111,7 @@ func (s *Sketch) Loop(limit, start ssa.Value, body func(i, carried ssa.Value) ss
 	s.Checkpoint(i, carried)
 	s.Emit(ssa.Node{Op: ssa.Poll, State: s.State(i, carried)})
 	var exit *ssa.Block
-	s.Block, exit = s.Branch(s.Ask(ssa.Less, i, limit), 1-1.0/trips)
+	s.Block, exit = s.Branch(s.Ask(ssa.Less, i, limit), 1-1/trips)
 	next := body(i, carried)
 	s.Args(i)[1], s.Args(carried)[1] = s.With(ssa.Add, i, 1), next
 	s.Goto(head)
