@@ -1,7 +1,7 @@
 package lower
 
 import (
-	. "github.com/tare-vm/tare/internal/bytecode"
+	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/classfile"
 )
 
@@ -34,14 +34,14 @@ func (l *lowering) addBridge(bridge, target member) {
 	isStatic := target.flags.Has(classfile.Static)
 	slots, result := classfile.Signature(target.descriptor)
 	if !isStatic {
-		e.local(Iload, anObject, 0)
+		e.local(bytecode.Iload, anObject, 0)
 	}
 	carried, boxes := target.descriptor, target.flags.Has(classfile.Abstract)
 	if boxes {
 		carried = bridge.descriptor
 	}
 	for p := range classfile.Parameters(carried) {
-		e.local(Iload, p, e.locals)
+		e.local(bytecode.Iload, p, e.locals)
 		e.cross(p, boxes)
 	}
 	tag := classfile.TagMethodref
@@ -50,15 +50,15 @@ func (l *lowering) addBridge(bridge, target member) {
 	}
 	switch method := l.link(tag, l.source.This, l.nameAndType(target.name, target.descriptor)); {
 	case isStatic:
-		e.use(Invokestatic, method)
+		e.use(bytecode.Invokestatic, method)
 	case boxes:
 		e.dispatch(method, tag, slots)
 	default:
-		e.use(Invokespecial, method) // each override has a bridge of its own
+		e.use(bytecode.Invokespecial, method) // each override has a bridge of its own
 	}
 	_, carriedResult := classfile.Signature(carried)
 	e.cross(carriedResult, !boxes)
-	e.ops(typed(Ireturn, result))
+	e.ops(typed(bytecode.Ireturn, result))
 	bridge.flags &^= classfile.Abstract | classfile.Synchronized
 	bridge.attributes = append(without(bridge.attributes, "Code"), e.finish(bridge.name, e.locals+1+spareStack, nil, nil))
 	l.methods = append(l.methods, bridge)
@@ -68,9 +68,9 @@ func (l *lowering) addBridge(bridge, target member) {
 func (e *emitter) cross(descriptor string, toBox bool) {
 	switch letter := descriptor[0]; {
 	case letter == 'U' && toBox:
-		e.ops(U2box)
+		e.ops(bytecode.U2box)
 	case letter == 'U':
-		e.ops(A2u)
+		e.ops(bytecode.A2u)
 	case letter == 'Q' && !toBox:
 		e.unbox()
 	}

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
-	. "github.com/tare-vm/tare/internal/bytecode"
+	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/classfile"
 )
 
@@ -19,18 +19,18 @@ type emitter struct {
 	firstSpare, locals int
 }
 
-func (e *emitter) ops(ops ...Op) {
+func (e *emitter) ops(ops ...bytecode.Op) {
 	for _, op := range ops {
 		e.out = append(e.out, byte(op))
 	}
 }
 
-func (e *emitter) use(op Op, constant classfile.Index) {
+func (e *emitter) use(op bytecode.Op, constant classfile.Index) {
 	e.out = appendU16(append(e.out, byte(op)), constant)
 }
 
 // typed returns the member of the family of an int instruction that takes a type.
-func typed(intOp Op, descriptor string) Op {
+func typed(intOp bytecode.Op, descriptor string) bytecode.Op {
 	switch classfile.KindOf(descriptor) {
 	case classfile.Long:
 		return intOp + 1
@@ -41,17 +41,17 @@ func typed(intOp Op, descriptor string) Op {
 	case classfile.Reference:
 		return intOp + 4
 	case classfile.Void:
-		return Return
+		return bytecode.Return
 	}
 	return intOp
 }
 
 // local emits the load or the store of a type, and returns the next local.
-func (e *emitter) local(intOp Op, descriptor string, slot int) int {
+func (e *emitter) local(intOp bytecode.Op, descriptor string, slot int) int {
 	if op := typed(intOp, descriptor); slot <= math.MaxUint8 {
 		e.out = append(e.out, byte(op), byte(slot))
 	} else {
-		e.out = appendU16(append(e.out, byte(Wide), byte(op)), slot)
+		e.out = appendU16(append(e.out, byte(bytecode.Wide), byte(op)), slot)
 	}
 	slot += classfile.KindOf(descriptor).Slots()
 	e.locals = max(e.locals, slot)
@@ -59,7 +59,7 @@ func (e *emitter) local(intOp Op, descriptor string, slot int) int {
 }
 
 // branch emits a jump forwards, and returns it for land.
-func (e *emitter) branch(op Op) (at int) {
+func (e *emitter) branch(op bytecode.Op) (at int) {
 	e.use(op, 0)
 	return len(e.out) - 3
 }
@@ -98,14 +98,14 @@ type jump struct {
 func (l *lowering) lowerCode(name string, code *classfile.Code) (_ attribute, origin []uint16) {
 	e := &emitter{lowering: l, firstSpare: int(code.MaxLocals), locals: int(code.MaxLocals)}
 	if !isDecodable(code) {
-		e.ops(AconstNull, Athrow) // the verifier will refuse the class
+		e.ops(bytecode.AconstNull, bytecode.Athrow) // the verifier will refuse the class
 		return e.finish(name, 1, nil, nil), nil
 	}
 	var jumps []jump
 	places := make([]int, len(code.Bytes)+1)
-	for pc := 0; pc < len(code.Bytes); pc += Length(code.Bytes, pc) {
+	for pc := 0; pc < len(code.Bytes); pc += bytecode.Length(code.Bytes, pc) {
 		places[pc] = len(e.out)
-		if op := Op(code.Bytes[pc]); op.UsesCarrier() || op >= Getstatic && op <= Putfield {
+		if op := bytecode.Op(code.Bytes[pc]); op.UsesCarrier() || op >= bytecode.Getstatic && op <= bytecode.Putfield {
 			e.expand(op, constantOperand(code.Bytes, pc))
 		} else {
 			jumps = e.copy(code.Bytes, pc, jumps)
@@ -137,19 +137,19 @@ func (l *lowering) lowerCode(name string, code *classfile.Code) (_ attribute, or
 
 // copy emits an instruction as it is, but for the padding of a switch, and adds its jumps to a list.
 func (e *emitter) copy(code []byte, pc int, jumps []jump) []jump {
-	op, from, end := Op(code[pc]), len(e.out), pc+Length(code, pc)
-	if op != Tableswitch && op != Lookupswitch {
+	op, from, end := bytecode.Op(code[pc]), len(e.out), pc+bytecode.Length(code, pc)
+	if op != bytecode.Tableswitch && op != bytecode.Lookupswitch {
 		e.out = append(e.out, code[pc:end]...)
-		EachTarget(code, pc, func(target int) { jumps = append(jumps, jump{from, from + 1, target, op == GotoW}) })
+		bytecode.EachTarget(code, pc, func(target int) { jumps = append(jumps, jump{from, from + 1, target, op == bytecode.GotoW}) })
 		return jumps
 	}
 	e.ops(op)
-	e.out = append(append(e.out, make([]byte, SwitchOperands(from)-from-1)...), code[SwitchOperands(pc):end]...)
+	e.out = append(append(e.out, make([]byte, bytecode.SwitchOperands(from)-from-1)...), code[bytecode.SwitchOperands(pc):end]...)
 	const firstCase = 12
-	at, step := SwitchOperands(from), firstCase
-	EachTarget(code, pc, func(target int) {
+	at, step := bytecode.SwitchOperands(from), firstCase
+	bytecode.EachTarget(code, pc, func(target int) {
 		jumps, at = append(jumps, jump{from, at, target, true}), at+step
-		if step = 4; op == Lookupswitch {
+		if step = 4; op == bytecode.Lookupswitch {
 			step = 8
 		}
 	})
@@ -158,28 +158,28 @@ func (e *emitter) copy(code []byte, pc int, jumps []jump) []jump {
 
 // constantOperand returns the operand of an instruction that has just a constant, or 0.
 func constantOperand(code []byte, pc int) classfile.Index {
-	if Length(code, pc) != 3 {
+	if bytecode.Length(code, pc) != 3 {
 		return 0
 	}
-	return classfile.Index(U16(code, pc+1))
+	return classfile.Index(bytecode.U16(code, pc+1))
 }
 
 // isDecodable reports whether code is sound enough to be rewritten. All code that can be verified is.
 func isDecodable(code *classfile.Code) bool {
 	sound := true
-	for pc := 0; sound && pc < len(code.Bytes); pc += Length(code.Bytes, pc) {
-		if Length(code.Bytes, pc) == 0 {
+	for pc := 0; sound && pc < len(code.Bytes); pc += bytecode.Length(code.Bytes, pc) {
+		if bytecode.Length(code.Bytes, pc) == 0 {
 			return false
 		}
-		switch tag := code.Pool.Tag(constantOperand(code.Bytes, pc)); Op(code.Bytes[pc]) {
-		case Getstatic, Putstatic, Getfield, Putfield, Vgetfield, Vwithfield:
+		switch tag := code.Pool.Tag(constantOperand(code.Bytes, pc)); bytecode.Op(code.Bytes[pc]) {
+		case bytecode.Getstatic, bytecode.Putstatic, bytecode.Getfield, bytecode.Putfield, bytecode.Vgetfield, bytecode.Vwithfield:
 			sound = tag == classfile.TagFieldref
-		case Vinvoke, Uinvoke:
+		case bytecode.Vinvoke, bytecode.Uinvoke:
 			sound = tag == classfile.TagMethodref || tag == classfile.TagInterfaceMethodref
-		case Vdefault:
+		case bytecode.Vdefault:
 			sound = tag == classfile.TagClass
 		}
-		EachTarget(code.Bytes, pc, func(target int) { sound = sound && target >= 0 && target < len(code.Bytes) })
+		bytecode.EachTarget(code.Bytes, pc, func(target int) { sound = sound && target >= 0 && target < len(code.Bytes) })
 	}
 	return sound
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	. "github.com/tare-vm/tare/internal/bytecode"
+	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/classfile"
 )
 
@@ -63,14 +63,14 @@ func (l *lowering) addMakers() {
 
 func (l *lowering) addMaker(name, descriptor, constructor string) {
 	e := &emitter{lowering: l}
-	e.use(New, l.source.This)
-	e.ops(Dup)
+	e.use(bytecode.New, l.source.This)
+	e.ops(bytecode.Dup)
 	for p := range classfile.Parameters(descriptor) {
-		e.local(Iload, p, e.locals)
+		e.local(bytecode.Iload, p, e.locals)
 	}
-	e.ops(AconstNull)
-	e.use(Invokespecial, l.method(l.source.This, "<init>", constructor))
-	e.ops(Areturn)
+	e.ops(bytecode.AconstNull)
+	e.use(bytecode.Invokespecial, l.method(l.source.This, "<init>", constructor))
+	e.ops(bytecode.Areturn)
 	l.methods = append(l.methods, member{classfile.Private | classfile.Static, name, descriptor, []attribute{e.finish(name, e.locals+3, nil, nil)}})
 }
 
@@ -82,29 +82,29 @@ func (l *lowering) addConstructor(descriptor string, fields []member, changed in
 	e, copies := &emitter{lowering: l, locals: 1 + slots}, slots > 1
 	for i, f := range fields {
 		field := l.link(classfile.TagFieldref, l.source.This, l.nameAndType(f.name, f.descriptor))
-		switch e.ops(Aload0); {
+		switch e.ops(bytecode.Aload0); {
 		case i == changed:
-			e.local(Iload, f.descriptor, 2)
+			e.local(bytecode.Iload, f.descriptor, 2)
 		case copies:
-			e.ops(Aload1)
-			e.use(Getfield, field)
+			e.ops(bytecode.Aload1)
+			e.use(bytecode.Getfield, field)
 		default:
-			e.ops([...]Op{Iconst0, Lconst0, Fconst0, Dconst0, AconstNull}[typed(0, f.descriptor)])
+			e.ops([...]bytecode.Op{bytecode.Iconst0, bytecode.Lconst0, bytecode.Fconst0, bytecode.Dconst0, bytecode.AconstNull}[typed(0, f.descriptor)])
 		}
-		e.use(Putfield, field)
+		e.use(bytecode.Putfield, field)
 	}
-	e.ops(Aload0)
+	e.ops(bytecode.Aload0)
 	inherited := "()V"
 	switch super := l.source.ClassName(l.source.Super); {
 	case super == object, super == "java/lang/Number", super == "java/lang/Record":
 	case copies:
-		e.ops(Aload1, AconstNull)
+		e.ops(bytecode.Aload1, bytecode.AconstNull)
 		inherited = "(L" + super + ";" + copyMark + ")V"
 	default:
-		e.ops(AconstNull)
+		e.ops(bytecode.AconstNull)
 		inherited = descriptor
 	}
-	e.use(Invokespecial, l.method(l.source.Super, "<init>", inherited))
-	e.ops(Return)
+	e.use(bytecode.Invokespecial, l.method(l.source.Super, "<init>", inherited))
+	e.ops(bytecode.Return)
 	l.methods = append(l.methods, member{classfile.Protected, "<init>", descriptor, []attribute{e.finish("<init>", maxStack, nil, nil)}})
 }
