@@ -1,9 +1,10 @@
 // uses: Report
+// not-emulated
 import java.io.RandomAccessFile;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.FileChannel;
 
-/** Touching a mapping whose file has shrunk is an error that the program can catch. */
+/** Touching a mapping whose file has shrunk is an error that the program can catch. qemu-user does not pass on the address of the fault. */
 public class TruncatedMapping {
     public static void main(String[] args) throws Exception {
         try (var file = new RandomAccessFile("shrinking", "rw")) {
