@@ -1,6 +1,7 @@
 package class
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -84,6 +85,9 @@ func (c *Class) findParameterUses() {
 		}
 	}
 	for i := range c.Fields {
+		if c.Super != nil && len(c.Super.Containers)+len(c.Fields) > math.MaxUint16 {
+			break // its fields stay erased, since a TableIndex might not reach them
+		}
 		f := &c.Fields[i]
 		element, isArray := strings.CutPrefix(c.File.GenericSignature(f.Attributes), "[")
 		erased := strings.HasPrefix(f.Descriptor, "L") && !isArray || strings.HasPrefix(f.Descriptor, "[L") && isArray
