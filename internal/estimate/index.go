@@ -41,11 +41,13 @@ type index struct {
 	cache   []cachedPage
 }
 
-// page holds the records of a range of IDs. Where objects of one class follow each other at even steps, it keeps only their marks.
+// page holds the records of a range of IDs. Where objects of a few classes follow each other at even steps, it keeps
+// a byte for each: the marks, and above them the place of the class in numbers.
 type page struct {
 	records     []record
 	marks       []uint8
-	first, step record
+	first, step record // offsets
+	numbers     [4]uint16
 }
 
 type cachedPage struct {
@@ -59,7 +61,7 @@ func (p *page) at(i int) record {
 	if p.marks == nil {
 		return p.records[i]
 	}
-	return p.first + record(i)*p.step | record(p.marks[i])
+	return (p.first+record(i)*p.step)<<offsetShift | record(p.numbers[p.marks[i]>>numberShift])<<numberShift | record(p.marks[i])&allMarks
 }
 
 func (p *page) mark(i int, marks record) {
@@ -108,17 +110,22 @@ func evenPage(run []record) *page {
 	if len(run) < 2 || run[1].offset() <= run[0].offset() {
 		return &page{}
 	}
-	first, step := run[0]&^allMarks, (run[1].offset()-run[0].offset())<<offsetShift
+	p := &page{first: run[0].offset(), step: run[1].offset() - run[0].offset()}
+	numbers := p.numbers[:0]
 	for i, r := range run {
-		if uint64(r&^allMarks) != uint64(first)+uint64(i)*uint64(step) {
-			return &page{}
+		known := slices.Contains(numbers, uint16(r.number()))
+		if r.offset() != p.first+record(i)*p.step || !known && len(numbers) == cap(numbers) {
+			return p
+		}
+		if !known {
+			numbers = append(numbers, uint16(r.number()))
 		}
 	}
-	marks := make([]uint8, len(run))
+	p.marks = make([]uint8, len(run))
 	for i, r := range run {
-		marks[i] = uint8(r & allMarks)
+		p.marks[i] = uint8(slices.Index(numbers, uint16(r.number())))<<numberShift | uint8(r&allMarks)
 	}
-	return &page{marks: marks, first: first, step: step}
+	return p
 }
 
 // finish makes the index ready for find.
@@ -166,7 +173,7 @@ func (p *page) find(id hprof.ID) (i int, found bool) {
 	if p.marks == nil {
 		i = search(p.records, offset)
 	} else {
-		i = int(min((offset-p.first.offset())/p.step.offset(), record(len(p.marks)-1)))
+		i = int(min((offset-p.first)/p.step, record(len(p.marks)-1)))
 	}
 	return i, p.at(i).offset() == offset
 }

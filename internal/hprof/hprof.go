@@ -157,8 +157,8 @@ func (d *Dump) SizeOf(kind classfile.Kind) int {
 // Scan reads the whole dump. It tells progress, if that is not nil, how much of the file it has read.
 func (d *Dump) Scan(v Visitor, progress func(done int64)) (err error) {
 	s := &scanner{Dump: d, visitor: v}
-	s.input.open(d, progress)
-	defer s.input.close()
+	s.open(d, progress)
+	defer s.close()
 	defer func() {
 		if fault := recover(); fault != nil {
 			stopped, ok := fault.(stop)
