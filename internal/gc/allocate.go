@@ -142,10 +142,39 @@ func (c *Collector) grantLarge(size mem.Addr) grant {
 
 // findRoom returns the first of n adjacent regions that the program may have, or -1.
 func (c *Collector) findRoom(n int) int {
-	if c.freeCount-c.policy.spare < n {
+	if c.freeRegions() < n {
 		return -1
 	}
 	return c.pick(n)
+}
+
+// freeRegions returns how many of the free regions the program may have.
+func (c *Collector) freeRegions() int {
+	if c.config.Reserve {
+		return c.freeCount - c.policy.spare - 1
+	}
+	return c.freeCount - c.policy.spare
+}
+
+// AllocateReserved returns zeroed memory for a small object from the region that Config.Reserve keeps, or 0.
+// There is one such region between two collections.
+func (c *Collector) AllocateReserved(size uint64) mem.Addr {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	r := &c.reserve
+	if size > uint64(r.End-r.Top) {
+		if !c.config.Reserve || r.End != 0 || c.freeCount == 0 || size >= largeSize {
+			return 0
+		}
+		i := c.pick(1)
+		c.claim(i, young)
+		*r = Buffer{c.startOf(i), c.startOf(i + 1)}
+	}
+	g := grant{r.Top, mem.Addr(size)}
+	r.Top += g.dirty
+	c.region[c.indexOf(g.object)].top = r.Top
+	c.youngBytes += g.dirty
+	return g.prepare()
 }
 
 // pick chooses n adjacent free regions. The lowest keep the resident part of the heap dense.

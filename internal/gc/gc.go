@@ -24,6 +24,8 @@ import (
 
 // Config connects a collector to its VM. Only Log may call the collector back.
 type Config struct {
+	// Reserve keeps one region from the program, for AllocateReserved.
+	Reserve bool
 	// Initial is a size that the heap may reach without economizing.
 	Initial uint64
 	// Stress collects very often, and overwrites what objects leave behind.
@@ -87,6 +89,8 @@ type Collector struct {
 	eden   eden
 	policy policy
 	stress stress
+	// reserve is what is left of the region that AllocateReserved has taken.
+	reserve Buffer
 	// private is that of the Request, until the objects start to move.
 	private []mem.Range
 	team    team

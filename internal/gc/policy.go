@@ -186,7 +186,7 @@ func (c *Collector) openEden() {
 	if c.config.Stress {
 		c.stress.advance(c)
 	}
-	c.eden = eden{budget: c.edenBudget()}
+	c.eden, c.reserve = eden{budget: c.edenBudget()}, Buffer{}
 	c.policy.committed = max(c.policy.initial, c.occupied()+mem.Addr(c.eden.budget))
 }
 
@@ -196,7 +196,7 @@ func (c *Collector) edenBudget() int64 {
 	if c.config.Stress {
 		return c.stress.interval
 	}
-	room := int64(c.freeCount-c.policy.spare) * RegionSize
+	room := int64(c.freeRegions()) * RegionSize
 	safe := (room - 2*RegionSize - 2*int64(c.youngBytes)) / 3 &^ (RegionSize - 1)
 	if safe < int64(max(RegionSize, c.policy.max/256)) {
 		return max(room, 0)

@@ -134,4 +134,3 @@ func (in *input) skip(n int64) {
 	_, _ = in.plain.Seek(to, io.SeekStart) // it is in range
 	in.buffer, in.at, in.start = in.buffer[:0], 0, to
 }
-

@@ -30,6 +30,11 @@ func (e *Env) allocate(c *class.Class, size uint64, length int32) Handle {
 		if format(e.Thread.Allocate(size)); *slot != ref.Null {
 			break
 		}
+		if e.Rebuilding { // the collection can wait for the next allocation, which a handler may cover
+			if format(e.Collector.AllocateReserved(size)); *slot != ref.Null {
+				break
+			}
+		}
 		collected := e.exhausted
 		if !collected {
 			e.StopTheWorld(func() {

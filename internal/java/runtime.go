@@ -106,6 +106,8 @@ type Env struct {
 	Number int64
 	// Detour, if a native method sets it, replaces the return from the top frame.
 	Detour Detour
+	// Rebuilding says that the thread makes objects which the program has had all along, so they may use the reserve.
+	Rebuilding bool
 	// Daemon says that the VM does not wait for this thread.
 	Daemon bool
 	// Contentions and Waits count how often the thread has blocked on a monitor, and has waited.

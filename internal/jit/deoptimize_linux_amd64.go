@@ -192,8 +192,9 @@ func (x *Engine) deoptimize(s suspended) interp.Step {
 		result = e.NewHandle(ref.Ref(result.Bits())).Value()
 	}
 	x.learn(s, r.Origin)
+	e.Rebuilding = true
 	values, failure, unlocked := r.makeObjects(e)
-	if failure != java.Null {
+	if e.Rebuilding = false; failure != java.Null {
 		return abandon(e, failure, r.monitorsHeld(e)-unlocked)
 	}
 	r.writeFrames(e, values)

@@ -112,6 +112,7 @@ func (p *parser) settings() []setting {
 		toggle("UseValueImmediates", &p.ValueImmediates),
 		toggle("UseEnumImmediates", &p.EnumImmediates),
 		toggle("UseStringImmediates", &p.StringImmediates),
+		toggle("UseDeoptimizationReserve", &p.DeoptimizationReserve),
 		toggle("UseValueStorage", &p.ValueStorage),
 		{"FrameBuffers", text, p.frameBuffers},
 		toggle("UseFieldFlattening", &p.FieldFlattening),

@@ -72,6 +72,8 @@ type Options struct {
 	ContainerEncoding                                                   container.Encoding
 	ContainerKey                                                        uint64 // the first victim value; 0 leaves it to chance
 
+	DeoptimizationReserve bool
+
 	ValueStorage bool
 	FrameBuffers FrameBuffers
 

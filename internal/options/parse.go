@@ -32,7 +32,7 @@ func newParser(warnings io.Writer) *parser {
 	return &parser{
 		Options: Options{
 			FieldFlattening: true, ArrayFlattening: true, EnumIndexes: true, CompressedOops: true, Fixnums: true, Headerless: true, Alignment: 8, StopAtLevel: 4, OptimizeAfter: 10_000, BackgroundCompilation: true,
-			ValueStorage: true, FrameBuffers: SplitBuffers,
+			DeoptimizationReserve: true, ValueStorage: true, FrameBuffers: SplitBuffers,
 			UseSSE: 4, UseAVX: 3, CodeCacheSize: 256 * kib * kib, ContainerSupport: true,
 			ShowCodeDetailsInExceptionMessages: true, OmitStackTraceInFastThrow: true, MaxStackTraceDepth: 1024,
 		},

@@ -127,6 +127,7 @@ func (v *VM) makeHeap(classSpace, rootSpace mem.Range) (err error) {
 	}
 	config := gc.Config{
 		Initial: o.InitialHeap, Workers: o.Processors, Stress: o.StressGC, Verify: o.VerifyHeap, RootSpace: rootSpace,
+		Reserve:      o.DeoptimizationReserve,
 		Roots:        func(visit func(*ref.Ref)) { r.World.EachRoot(visit); r.Classes.EachIndexed(visit) },
 		ActiveGroups: func(visit func(heap.Group)) { r.World.EachActiveGroup(visit) },
 		ClassName:    func(index heap.ClassIndex) string { return r.Classes.ClassAt(index).Name },

@@ -1,5 +1,6 @@
 // flags: -Xbatch -Xmx16m
 // modes: -stress
+// variant: -XX:-UseDeoptimizationReserve
 /** Optimized frames that have done without their objects deoptimize when there is no room for those. */
 public class FullHeap {
     static final class Pair {
