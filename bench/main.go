@@ -81,7 +81,7 @@ func benchmark(ctx context.Context, s settings, selection []string) error {
 	}
 	steps := len(workloads) * (runsOfAPair*s.runs + runsForLiveHeap)
 	if s.representations {
-		steps = runsOfRepresentations(workloads, s.runs)
+		steps = runsOfRepresentations(workloads, s.flags, s.runs)
 	} else if s.growth {
 		steps = len(workloads) * 2 * runsOfAPair * s.runs
 	}

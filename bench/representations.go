@@ -21,9 +21,25 @@ var representations = []representation{
 	{"headerless objects", []string{"-XX:-UseHeaderlessObjects"}, []string{"values", "boxes", "plain", "apps"}},
 	{"flat fields and arrays", []string{"-XX:-UseFieldFlattening", "-XX:-UseArrayFlattening"}, []string{"values"}},
 	{"enum indexes", []string{"-XX:-UseEnumIndexes"}, []string{"values"}},
+	{"thread storage", []string{"-XX:-UseValueStorage"}, []string{"values"}},
 	{"value immediates", []string{"-XX:+UseValueImmediates"}, []string{"values"}},
 	{"enum immediates", []string{"-XX:+UseEnumImmediates"}, []string{"values", "apps"}},
 	{"string immediates", []string{"-XX:+UseStringImmediates"}, []string{"apps"}},
+}
+
+// inBaseline lists what counts without the optimizing compiler.
+var inBaseline = []representation{
+	{"thread storage and frame buffers", []string{"-XX:-UseValueStorage"}, []string{"values", "boxes", "plain", "apps"}},
+	{"frame buffers", []string{"-XX:FrameBuffers=off"}, []string{"values"}},
+	{"split frame buffers", []string{"-XX:FrameBuffers=header"}, []string{"values"}},
+}
+
+// representationsFor returns what is worth comparing under some flags.
+func representationsFor(flags []string) []representation {
+	if slices.Contains(flags, "-XX:TieredStopAtLevel=1") {
+		return inBaseline
+	}
+	return representations
 }
 
 // cost is the least processor time of some runs, and the live heap.
@@ -44,7 +60,7 @@ func (r *runner) cost(ctx context.Context, w workload, flags []string) (cost, st
 // compareRepresentations prints, for each representation, Tare's costs with it over those without it.
 func (r *runner) compareRepresentations(ctx context.Context, workloads []workload) error {
 	type row struct{ representation, group string }
-	logs := map[row][2][]float64{}
+	logs, representations := map[row][2][]float64{}, representationsFor(r.flags)
 	for _, w := range workloads {
 		usual, expected, err := r.cost(ctx, w, nil)
 		if err != nil {
@@ -85,10 +101,10 @@ func (r *runner) compareRepresentations(ctx context.Context, workloads []workloa
 }
 
 // runsOfRepresentations returns how many processes compareRepresentations starts.
-func runsOfRepresentations(workloads []workload, runs int) (total int) {
+func runsOfRepresentations(workloads []workload, flags []string, runs int) (total int) {
 	for _, w := range workloads {
 		total += runs + 1
-		for _, rep := range representations {
+		for _, rep := range representationsFor(flags) {
 			if slices.Contains(rep.groups, w.group) {
 				total += runs + 1
 			}
