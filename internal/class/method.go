@@ -6,6 +6,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/elementary"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
@@ -42,6 +43,8 @@ const (
 	MethodBytecode MethodKind = iota
 	// MethodBoxing is a box's valueOf: it returns an immediate if there is one, else runs its bytecode.
 	MethodBoxing
+	// MethodElementary is a method of Math that package elementary answers for, unless that declines.
+	MethodElementary
 	MethodNative
 	MethodAbstract
 	// MethodLinked stands in the constant pool for MethodHandle.invoke and its kin: the caller pushes
@@ -197,6 +200,8 @@ func (c *Class) initMethod(m *Method, flags classfile.Flags, name, descriptor st
 		m.Kind = MethodAbstract
 	case c.Box != ref.NoBox && name == "valueOf" && descriptor[1] == byte(BoxKind(c.Box)) && c.registry.Heap.HasImmediates():
 		m.Kind = MethodBoxing
+	case c.Name == "java/lang/Math" && c.registry.FastMath && elementary.Named(name) != nil:
+		m.Kind = MethodElementary
 	}
 	m.Record = mem.At[MethodRecord](record)
 	*m.Record = MethodRecord{Entry: c.registry.InterpreterEntry, method: mem.AddrOf(m), Slot: NoSlot, Countdown: c.registry.Countdown}
@@ -250,7 +255,7 @@ func (m *Method) Flow() *bytecode.Flow {
 // Line returns the source line of the instruction at bci: -1 if unknown, -2 in a native method.
 func (m *Method) Line(bci int) int {
 	switch m.Kind {
-	case MethodBytecode, MethodBoxing:
+	case MethodBytecode, MethodBoxing, MethodElementary:
 		return m.Class.File.Line(&m.Body().Code, bci)
 	case MethodNative:
 		return -2

@@ -19,7 +19,9 @@ type Config struct {
 	Heap      *heap.Heap
 	Collector *gc.Collector
 	Values    ValueConfig
-	Names     NameConfig
+	// FastMath gives some methods of Math the kind MethodElementary.
+	FastMath bool
+	Names    NameConfig
 	// FindBoot returns the bytes of a boot class, or nil. See classpath.Boot.Find.
 	FindBoot func(name, module string) (data []byte, source string, err error)
 	// Release is the JDK's feature release.

@@ -4,6 +4,7 @@ import (
 	"github.com/tare-vm/tare/internal/bytecode"
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/elementary"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
@@ -35,6 +36,12 @@ func (x *Interpreter) call(e *java.Env, m *class.Method) Step {
 	case class.MethodBoxing:
 		if immediate, ok := e.Heap.Immediate(m.Class.Box, *operands(e.SP).word(operands(m.ArgSlots - 1))); ok {
 			return Step{Action: Return, Method: m, Value: uint64(immediate)}
+		}
+		return x.enter(e, m)
+	case class.MethodElementary:
+		arguments := [2]uint64{*operands(e.SP).word(operands(m.ArgSlots - 1)), *operands(e.SP).word(1)}
+		if result, ok := elementary.Named(m.Name)().Run(arguments); ok {
+			return Step{Action: Return, Method: m, Value: result}
 		}
 		return x.enter(e, m)
 	case class.MethodBytecode:

@@ -84,7 +84,7 @@ func (x *Engine) call(e *java.Env, m *class.Method, outcome stubs.Outcome) inter
 		return interp.Interpret(e, m)
 	}
 	// The interpreter counts only the calls that run bytecode.
-	if record := m.Record; (m.Kind == class.MethodNative || m.Kind == class.MethodBoxing) && record.Countdown < noMoreCounting {
+	if record := m.Record; (m.Kind == class.MethodNative || m.Kind == class.MethodBoxing || m.Kind == class.MethodElementary) && record.Countdown < noMoreCounting {
 		if record.Countdown--; record.Countdown <= 0 {
 			x.Hot(e, m)
 			record.Countdown = noMoreCounting

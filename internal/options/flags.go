@@ -123,6 +123,7 @@ func (p *parser) settings() []setting {
 		{"ContainerKey", number, p.containerKey},
 
 		integer("TieredStopAtLevel", &p.StopAtLevel, 0, 4),
+		toggle("UseLibmIntrinsic", &p.LibmIntrinsic),
 		integer("Tier4InvocationThreshold", &p.OptimizeAfter, 0, math.MaxInt32),
 		toggle("BackgroundCompilation", &p.BackgroundCompilation),
 		integer("UseSSE", &p.UseSSE, 0, 4),

@@ -105,7 +105,7 @@ func (v *VM) makeRegistry() (codeSpace mem.Range, err error) {
 		FindBoot: withBuiltIns(bootPath),
 		Release:  j.Release, Preview: o.EnablePreview, WatchValueBased: o.LockedAtBirth || o.DiagnoseValueBasedSync != 0,
 		VerifyJDK: o.Verify == options.VerifyAll, VerifyOthers: o.Verify != options.VerifyNone,
-		Countdown: math.MaxInt32,
+		Countdown: math.MaxInt32, FastMath: o.LibmIntrinsic,
 	})
 	return codeSpace, nil
 }

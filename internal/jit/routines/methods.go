@@ -18,6 +18,8 @@ func lookUp(features Features, m *class.Method) emitter {
 		return nil
 	case m.Name == "copyMemory0" && m.Class.Name == "jdk/internal/misc/Unsafe":
 		return (*routine).copyMemory
+	case m.Kind == class.MethodElementary:
+		return (*routine).elementaryFunction
 	case !m.IsStatic():
 		return nil
 	}

@@ -35,7 +35,7 @@ func OnlyReads(m *class.Method) bool {
 		"countPositives", "hasNegatives", "fma":
 		return true
 	}
-	return strings.HasPrefix(m.Class.Name, "java/util/zip/")
+	return m.Kind == class.MethodElementary || strings.HasPrefix(m.Class.Name, "java/util/zip/")
 }
 
 // Emit emits the routine of m, if it has one, and reports that. The calls that it declines go on at
