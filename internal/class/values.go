@@ -175,3 +175,7 @@ func (c *Class) excluding(v *container.Value, f *Field) *container.Value {
 func (c *Class) MayHoldValue() bool {
 	return !c.IsArray() && (c.IsValue || c.Super == nil || c.Flags.Has(classfile.Interface|classfile.Abstract))
 }
+
+// CarriesNew reports whether an instance of t that the code of c makes starts in the thread's storage. JDK 17
+// deserializes by having an accessor return a blank value and filling that in later, which a copy would miss.
+func (c *Class) CarriesNew(t *Class) bool { return t.Carried && !c.unchecked }

@@ -238,7 +238,7 @@ const arrayKinds = "....ZCFDBSIJ"
 func (in *instruction) objects() {
 	switch in.op {
 	case bytecode.New:
-		in.replace(0, classfile.Reference, in.Create(in.class()).Value())
+		in.replace(0, classfile.Reference, in.Create(in.class(), in.method.Class).Value())
 	case bytecode.Newarray:
 		component := in.Classes.Primitive(classfile.Kind(arrayKinds[in.pc.u8(1)]))
 		in.replace(1, classfile.Reference, in.NewArray(component, int(*in.sp.int(0))).Value())

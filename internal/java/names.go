@@ -19,9 +19,9 @@ func (e *Env) name(object Handle) Handle {
 	return object
 }
 
-// Create does what the instruction new does. An enum's constants are named before their constructor can leak them.
-func (e *Env) Create(c *class.Class) Handle {
-	if c.Carried {
+// Create does what the instruction new does in the code of maker. An enum's constants are named before their constructor can leak them.
+func (e *Env) Create(c, maker *class.Class) Handle {
+	if maker.CarriesNew(c) {
 		e.Initialize(c)
 		return e.NewCarried(c)
 	}

@@ -319,7 +319,7 @@ func (c *Compiler) newInstance() {
 	case k.Flags.Has(classfile.Abstract|classfile.Interface) || k.Finalizable || k.NamesNew():
 		c.leave(compiled.Rare)
 	case !c.ready(k):
-	case k.Carried:
+	case c.method.Class.CarriesNew(k):
 		c.newValue(k)
 	default:
 		r := c.alloc()
