@@ -72,6 +72,7 @@ func (w *worker) openPage(shape *heap.Shape, class heap.ClassIndex) bool {
 	w.cells = append(w.cells, make([]Buffer, len(s.shapes)-len(w.cells))...)
 	buffer, start := &w.cells[shape.CellSlot-1], s.pageStart(s.used)
 	s.close(*buffer)
+	w.countFilled(heap.PageSize)
 	*buffer, *c.heap.PageOf(start) = Buffer{start, start + pageLimit}, heap.Header(class)
 	s.used++
 	if s.high = max(s.high, s.used); !s.huge && s.used > hugePageThreshold/2*pagesPerRegion {
@@ -177,7 +178,8 @@ func (s *cellSpace) isLive(offset mem.Addr) bool {
 func (w *worker) markCell(offset mem.Addr) {
 	s := &w.c.cells
 	live, bit := &s.blocks[offset>>blockShift].live, granuleBit(offset)
-	if *live&bit != 0 {
+	before := *live
+	if before&bit != 0 {
 		return
 	}
 	if !w.shared {
@@ -190,6 +192,9 @@ func (w *worker) markCell(offset mem.Addr) {
 		w.markGroup(shape.Group)
 	}
 	if shape.NearRefs != 0 {
+		if before == 0 {
+			w.warmBlock(s.Start + offset)
+		}
 		w.stack = append(w.stack, s.Start+offset|cellCount<<countShift)
 	}
 }

@@ -17,6 +17,20 @@ const (
 	warmDivisor = 16
 )
 
+// countFilled notes that w has taken more room to copy to. The caller holds the team's lock.
+func (w *worker) countFilled(bytes mem.Addr) {
+	c := w.c
+	if c.team.filled += bytes; c.team.filled > RegionSize+c.youngBytes/warmDivisor {
+		w.warmMark = 0x80 | byte(c.stats.YoungCount)
+	}
+}
+
+// warmBlock reads the block of a cell that is the first there to be marked. Promotion has put those that it leads to next to it.
+func (w *worker) warmBlock(cell mem.Addr) {
+	b := mem.At[[blockSize / cacheLine][cacheLine]byte](cell &^ (blockSize - 1))
+	w.scouted = uint64(b[0][0] + b[1][0] + b[2][0] + b[3][0] + b[4][0] + b[5][0] + b[6][0] + b[7][0])
+}
+
 // warm reads the span around an object. When much survives, its neighbours are about to be copied
 // too, but in an order that the processor cannot foresee.
 func (w *worker) warm(object mem.Addr) {

@@ -108,7 +108,7 @@ type team struct {
 	changed sync.Cond
 	packets [][]task
 	started int
-	filled  int // regions taken by the current young collection
+	filled  mem.Addr // the regions and pages that the current young collection has taken, in bytes
 	helpers sync.WaitGroup
 }
 

@@ -344,9 +344,7 @@ func (w *worker) refill(place int) {
 		c.policy.survivorRoom--
 		kind = survivor
 	}
-	if c.team.filled++; c.team.filled > 1+regionsFor(c.youngBytes)/warmDivisor {
-		w.warmMark = 0x80 | byte(c.stats.YoungCount)
-	}
+	w.countFilled(RegionSize)
 	c.recordTop(w.to[place])
 	i := c.pick(1)
 	c.claim(i, kind)
