@@ -57,9 +57,10 @@ type VM struct {
 	// objects counts the Objects that hold a root, and dropped those that Go's collector has released.
 	objects, dropped atomic.Int64
 
-	// lifetime is cancelled, with the reason as its cause, just before the VM ends.
+	// ending is set to the reason just before the VM ends, and lifetime is cancelled just after.
+	ending   atomic.Pointer[error]
 	lifetime context.Context
-	expire   context.CancelCauseFunc
+	expire   context.CancelFunc
 	reaping  sync.Once
 	// settled is closed once no thread is left but those that run Go functions.
 	settled chan struct{}
@@ -100,7 +101,7 @@ func start(config Config) (*VM, error) {
 		h.Release()
 		return nil, err
 	}
-	vm.lifetime, vm.expire = context.WithCancelCause(context.Background())
+	vm.lifetime, vm.expire = context.WithCancel(context.Background())
 	vm.runtime.Halt, vm.runtime.Crash, h.Reclaim = vm.halt, vm.crash, vm.reclaim
 	main, err := vm.attach((*caller).boot)
 	if err != nil {
@@ -201,7 +202,12 @@ func (vm *VM) Shutdown(ctx context.Context) error {
 }
 
 // reason returns why the VM has ended, or nil.
-func (vm *VM) reason() error { return context.Cause(vm.lifetime) }
+func (vm *VM) reason() error {
+	if reason := vm.ending.Load(); reason != nil {
+		return *reason
+	}
+	return nil
+}
 
 // finish is end for a VM that is sound, and can write the reports that its flags ask for.
 func (vm *VM) finish(reason error) {
@@ -213,9 +219,10 @@ func (vm *VM) finish(reason error) {
 
 // end stops the VM for good. The first reason counts. The caller is safe, or is no Java thread.
 func (vm *VM) end(reason error) {
-	vm.expire(reason)
+	vm.ending.CompareAndSwap(nil, &reason)
 	if r := vm.current(); r != nil {
 		r.World.End()
+		vm.expire()
 		vm.reaping.Do(func() { go vm.reap(r) })
 	}
 }
@@ -237,7 +244,7 @@ func (vm *VM) halt(status int) {
 func (vm *VM) crash(e *java.Env, fault any) {
 	const patience = 2 * time.Second
 	reason := core.Explain(e, fault)
-	vm.expire(reason)
+	vm.ending.CompareAndSwap(nil, &reason)
 	e.Abandon()
 	go vm.end(reason)
 	select {
@@ -277,6 +284,11 @@ func (vm *VM) reap(r *java.Runtime) {
 func (vm *VM) forget() {
 	for _, c := range vm.classes.clear() {
 		c.state.members.Store(nil)
+	}
+	for i := range vm.firstClasses {
+		if c := vm.firstClasses[i].Load(); c != nil {
+			c.state.members.Store(nil)
+		}
 	}
 	vm.members.clear()
 	vm.exports.clear()

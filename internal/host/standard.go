@@ -38,7 +38,10 @@ func New(stdin io.Reader, stdout, stderr io.Writer) (*Host, error) {
 	out.output, errs.output = newOutput(stdout), newOutput(stderr)
 	if reflect.ValueOf(stdout).Comparable() && stdout == stderr {
 		errs.output = out.output
+	} else {
+		h.OnRelease(errs.output.close)
 	}
+	h.OnRelease(out.output.close)
 	err := h.connectInput(in, stdin)
 	for _, s := range [...]*standard{out, errs} {
 		if err == nil {
@@ -103,7 +106,6 @@ func (h *Host) connectOutput(s *standard) error {
 		defer close(drained)
 		_, _ = io.CopyBuffer(output, struct{ io.Reader }{pipe}, make([]byte, chunkSize))
 		_ = pipe.Close() // whoever writes learns of a failure by that
-		output.flush()
 	}()
 	h.OnRelease(func() {
 		_ = pipe.SetReadDeadline(time.Now().Add(flushTime)) // it may be closed

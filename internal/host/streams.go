@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
@@ -86,36 +87,50 @@ type Output struct {
 	to       io.Writer
 	isShared bool // Java writes to its descriptor instead
 	state    chan []byte
+	// ended is closed after the last write. A thread that the VM's end has caught may have the lock.
+	ended chan struct{}
 }
 
 func newOutput(to io.Writer) *Output {
-	out := &Output{to: to, state: make(chan []byte, 1)}
+	out := &Output{to: to, state: make(chan []byte, 1), ended: make(chan struct{})}
 	out.state <- nil
 	return out
 }
 
 // Write is for goroutines, and for the VM's own messages.
 func (out *Output) Write(data []byte) (int, error) {
-	buffer := <-out.state
-	defer func() { out.state <- buffer }()
-	return guarded(out.to.Write, data)
+	select {
+	case buffer := <-out.state:
+		defer func() { out.state <- buffer }()
+		return guarded(out.to.Write, data)
+	case <-out.ended:
+		return 0, io.ErrClosedPipe
+	}
 }
 
-// flush waits for the write in progress.
-func (out *Output) flush() { out.state <- <-out.state }
+// close waits a little for the write in progress, and keeps the lock so that there is no other.
+func (out *Output) close() {
+	select {
+	case <-out.state:
+	case <-time.After(flushTime):
+	}
+	close(out.ended)
+}
 
 // Send is Write for a Java thread. It may throw.
 func (out *Output) Send(t *thread.Thread, data []byte) (err error) {
 	const longestPiece = 8 * chunkSize
 	switch out.to.(type) {
 	case *bytes.Buffer, *strings.Builder: // they never block
-		t.Blocking(func() { _, err = out.Write(data) })
+		buffer := thread.Receive(t, out.state)
+		_, err = guarded(out.to.Write, data)
+		out.state <- buffer
 		return err
 	}
 	written := make(chan error, 1)
 	for len(data) > 0 && err == nil {
 		size := min(len(data), longestPiece)
-		piece := append(out.take(t)[:0], data[:size]...)
+		piece := append(thread.Receive(t, out.state)[:0], data[:size]...)
 		go func() {
 			_, err := guarded(out.to.Write, piece)
 			out.state <- piece
@@ -124,14 +139,4 @@ func (out *Output) Send(t *thread.Thread, data []byte) (err error) {
 		data, err = data[size:], thread.Receive(t, written)
 	}
 	return err
-}
-
-// take waits for the stream's lock, and returns its buffer.
-func (out *Output) take(t *thread.Thread) []byte {
-	select {
-	case buffer := <-out.state:
-		return buffer
-	default:
-		return thread.Receive(t, out.state)
-	}
 }
