@@ -22,6 +22,7 @@ import (
 
 	"github.com/tare-vm/tare"
 	"github.com/tare-vm/tare/internal/javatest"
+	"github.com/tare-vm/tare/internal/mem"
 )
 
 var turns = flag.Int("vms", 12, "how many VMs TestMemoryStaysFlat makes in turn")
@@ -44,21 +45,37 @@ func TestBadConfigs(t *testing.T) {
 	}
 }
 
+type lockedBuffer struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (b *lockedBuffer) Write(data []byte) (int, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.Write(data)
+}
+
+func (b *lockedBuffer) String() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.String()
+}
+
 func TestStreams(t *testing.T) {
 	for _, jdk := range javatest.JDKs(t) {
-		var both bytes.Buffer
-		out := io.MultiWriter(&both)
-		vm := start(t, tare.Config{JavaHome: jdk.Home, Stdin: strings.NewReader("größe"), Stdout: out, Stderr: out, Properties: map[string]string{"a": "b"}})
+		both := new(lockedBuffer)
+		vm := start(t, tare.Config{JavaHome: jdk.Home, Stdin: strings.NewReader("größe"), Stdout: both, Stderr: both, Properties: map[string]string{"a": "b"}})
 		stuck := vm.Class("Stuck")
 		gives(t, "größe", stuck, "readLine")
 		gives(t, (*string)(nil), stuck, "readLine")
 		gives(t, "b", vm.Class("java.lang.System"), "getProperty", "a")
 		if check(t, tare.Do(ctx, stuck, "print", "é😀")); both.String() != "é😀!" {
-			t.Errorf("the output is %q", &both)
+			t.Errorf("the output is %q", both)
 		}
 		check(t, tare.Do(ctx, stuck, "inherit"))
 		if check(t, vm.Close()); both.String() != "é😀!child\n" {
-			t.Errorf("the output is %q", &both)
+			t.Errorf("the output is %q", both)
 		}
 	}
 	file := must(os.Create(t.TempDir() + "/out"))
@@ -166,7 +183,7 @@ func TestMemoryStaysFlat(t *testing.T) {
 	}
 	mappedNow, residentNow := memory(t)
 	t.Logf("resident memory: %.1f MiB after %d VMs, %.1f MiB after %d", resident, warmUp, residentNow, *turns)
-	if mappedNow > mapped+1024 || residentNow > resident+slack && !raceDetector {
+	if mappedNow > mapped+1024 || residentNow > resident+slack && !mem.RaceDetector {
 		t.Errorf("address space has grown from %.0f to %.0f MiB, and resident memory from %.1f to %.1f", mapped, mappedNow, resident, residentNow)
 	}
 }

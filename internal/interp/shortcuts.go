@@ -1,6 +1,8 @@
 package interp
 
 import (
+	"sync/atomic"
+
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
@@ -18,6 +20,9 @@ type constants mem.Addr
 
 // at returns the entry for the constant that an instruction names.
 func (c constants) at(pc cursor) mem.Addr {
+	if mem.RaceDetector {
+		return mem.Addr(mem.At[atomic.Uintptr](mem.Addr(c) + 8*mem.Addr(pc.u16(1))).Load())
+	}
 	return *mem.At[mem.Addr](mem.Addr(c) + 8*mem.Addr(pc.u16(1)))
 }
 

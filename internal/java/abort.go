@@ -42,8 +42,8 @@ const (
 	libraryPatience = 100 * time.Millisecond
 	sharedPatience  = time.Second
 	linkingPatience = 10 * time.Second
-	// mostSteps is how many polls in a row look for the application's code.
-	mostSteps = 50_000
+	// leastSteps is how many polls in a row look for the application's code, however busy the machine is.
+	leastSteps = 5000
 )
 
 // After so many throws, the next passes over catch blocks, and over all handlers.
@@ -173,7 +173,7 @@ func (a *Abort) atPoll() bool {
 	if !due || a.steps == 0 && waited < a.linking() {
 		return false
 	}
-	if patience := a.running(); patience > 0 && a.steps < mostSteps {
+	if patience := a.running(); patience > 0 && (a.steps < leastSteps || waited < libraryPatience) {
 		a.steps++
 		a.env.Limit.Store(thread.Tripped)
 		return false

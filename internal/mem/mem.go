@@ -27,7 +27,12 @@ const (
 func (a Addr) Plus(offset Offset) Addr { return a + Addr(offset) }
 
 // At views the memory at a as a T.
-func At[T any](a Addr) *T { return *(**T)(unsafe.Pointer(&a)) }
+func At[T any](a Addr) *T {
+	if RaceDetector {
+		notePublished(a, unsafe.Sizeof(*new(T)))
+	}
+	return *(**T)(unsafe.Pointer(&a))
+}
 
 // Slice views the memory at a as n values of T.
 func Slice[T any](a Addr, n int) []T { return unsafe.Slice(At[T](a), n) }
