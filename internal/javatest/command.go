@@ -92,7 +92,7 @@ type Process struct {
 // Start starts the command.
 func (c Command) Start(t testing.TB) *Process {
 	t.Helper()
-	c.Timeout = cmp.Or(c.Timeout, defaultTimeout) * patience(t)
+	c.Timeout = cmp.Or(c.Timeout, defaultTimeout) * time.Duration(patience(t))
 	if c.Dir == "" {
 		c.Dir = t.TempDir()
 	}
@@ -108,13 +108,13 @@ func (c Command) Start(t testing.TB) *Process {
 }
 
 // patience returns the factor by which TARE_PATIENCE stretches every time limit, as under an emulator.
-func patience(t testing.TB) time.Duration {
+func patience(t testing.TB) int {
 	t.Helper()
 	factor, err := strconv.Atoi(cmp.Or(os.Getenv("TARE_PATIENCE"), "1"))
 	if err != nil || factor < 1 {
 		t.Fatalf("TARE_PATIENCE is %q: set it to a whole number from 1 up, or not at all", os.Getenv("TARE_PATIENCE"))
 	}
-	return time.Duration(factor)
+	return factor
 }
 
 func (c Command) environment() []string {
