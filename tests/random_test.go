@@ -17,9 +17,10 @@ import (
 )
 
 var (
-	firstSeed = flag.Uint64("seed", 1, "the seed of the first random program")
-	seedCount = flag.Uint64("seeds", 2, "how many random programs to run")
-	reduceTo  = flag.String("reduce", "", "a folder for the smallest form of each random program that fails")
+	firstSeed  = flag.Uint64("seed", 1, "the seed of the first random program")
+	valueSeeds = flag.Uint64("value-seeds", 0, "how many random programs about values to run")
+	seedCount  = flag.Uint64("seeds", 2, "how many random programs to run")
+	reduceTo   = flag.String("reduce", "", "a folder for the smallest form of each random program that fails")
 )
 
 const randomCases, randomRounds = 40, "4000"
@@ -48,36 +49,74 @@ func TestRandomJava(t *testing.T) {
 			if seed%3 != 0 {
 				flags = slices.Concat(flags, javagen.ValueFlags())
 			}
-			program := javagen.New(seed, randomCases)
-			run := randomRun{j, flags, javatest.CompileText(t, j, javagen.MainClass, program.Source())}
-			want := run.onTare(t, "-Xint").Output(t)
-			if diff := javatest.DiffText(javatest.HotSpot(j, run.arguments("-XX:TieredStopAtLevel=1")...).Output(t), want); diff != "" {
-				t.Errorf("%s\ndiffers from HotSpot: %s", run.onTare(t, "-Xint"), diff)
+			randomRun{jdk: j, flags: flags, seed: seed, generate: javagen.New}.compare(t, tiers())
+		})
+	}
+}
+
+// TestRandomValues is TestRandomJava for programs about value classes. The seed also chooses
+// the encoding of containers, and whether boxes are values.
+func TestRandomValues(t *testing.T) {
+	if *valueSeeds == 0 {
+		t.Skip("scripts/fuzz runs these")
+	}
+	j, modes := javatest.JDKs(t)[0], javatest.ReferenceModes()
+	encodings := strings.Fields("buffered struct atomic atomic128 seqlock external blocked melted victim partial")
+	const baseline = "-XX:TieredStopAtLevel=1"
+	valueTiers := append(tiers(),
+		javatest.Mode{Name: "header", Flags: []string{baseline, "-XX:FrameBuffers=header"}},
+		javatest.Mode{Name: "comp", Flags: []string{baseline, "-Xcomp"}},
+		javatest.Mode{Name: "stress", Flags: []string{baseline, "-XX:+StressGC", "-XX:+VerifyHeap"}})
+	for seed := *firstSeed; seed < *firstSeed+*valueSeeds; seed++ {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			flags := slices.Clone(modes[seed/2%uint64(len(modes))].Flags)
+			if seed%2 == 0 {
+				flags = append(flags, "--enable-preview")
 			}
-			for _, tier := range tiers() {
-				t.Run(tier.Name, func(t *testing.T) {
-					command := run.onTare(t, tier.Flags...)
-					got := command.Run(t)
-					if diff := javatest.Diff(javatest.Result{Stdout: want}, got); diff != "" {
-						t.Errorf("%s\n%s", command, diff)
-						if *reduceTo != "" {
-							run.reduce(t, fmt.Sprintf("%d-%s", seed, tier.Name), javagen.New(seed, randomCases), firstWrongCase(want, got.Stdout), tier)
-						}
-					}
-				})
+			if seed%3 == 0 {
+				flags = append(flags, "-XX:ContainerEncoding="+encodings[seed/3%uint64(len(encodings))])
+			}
+			randomRun{jdk: j, flags: flags, seed: seed, generate: javagen.NewWithValues}.compare(t, valueTiers)
+		})
+	}
+}
+
+// compare runs a program on HotSpot, in the interpreter, and in each tier.
+func (r randomRun) compare(t *testing.T, tiers []javatest.Mode) {
+	source := filepath.Join(t.TempDir(), javagen.MainClass+".java")
+	if err := os.WriteFile(source, []byte(r.generate(r.seed, randomCases).Source()), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	r.api = javatest.APIJar(t)
+	r.classes = javatest.NewCompiler(r.jdk).Classes(t, javatest.Unit{Flags: []string{"-cp", r.api}, Sources: []string{source}})
+	want := r.onTare(t, "-Xint").Output(t)
+	if diff := javatest.DiffText(javatest.HotSpot(r.jdk, r.arguments("-XX:TieredStopAtLevel=1")...).Output(t), want); diff != "" {
+		t.Errorf("%s\ndiffers from HotSpot: %s", r.onTare(t, "-Xint"), diff)
+	}
+	for _, tier := range tiers {
+		t.Run(tier.Name, func(t *testing.T) {
+			command := r.onTare(t, tier.Flags...)
+			got := command.Run(t)
+			if diff := javatest.Diff(javatest.Result{Stdout: want}, got); diff != "" {
+				t.Errorf("%s\n%s", command, diff)
+				if *reduceTo != "" {
+					r.reduce(t, strings.ReplaceAll(t.Name(), "/", "-"), r.generate(r.seed, randomCases), firstWrongCase(want, got.Stdout), tier)
+				}
 			}
 		})
 	}
 }
 
 type randomRun struct {
-	jdk     *jdk.JDK
-	flags   []string
-	classes string
+	jdk          *jdk.JDK
+	flags        []string
+	seed         uint64
+	generate     func(seed uint64, cases int) *javagen.Program
+	classes, api string
 }
 
 func (r randomRun) arguments(flags ...string) []string {
-	return slices.Concat(flags, []string{"-cp", r.classes, javagen.MainClass, randomRounds})
+	return slices.Concat(flags, []string{"-cp", r.classes + ":" + r.api, javagen.MainClass, randomRounds})
 }
 
 func (r randomRun) onTare(t *testing.T, flags ...string) javatest.Command {
@@ -99,12 +138,12 @@ func firstWrongCase(want, got string) string {
 func (r randomRun) reduce(t *testing.T, name string, program *javagen.Program, wrongCase string, tier javatest.Mode) {
 	r.classes = filepath.Join(*reduceTo, name)
 	source := filepath.Join(r.classes, javagen.MainClass+".java")
-	header := fmt.Sprintf("// tare %s -cp . %s %s\n", strings.Join(slices.Concat(r.flags, tier.Flags), " "), javagen.MainClass, randomRounds)
+	header := fmt.Sprintf("// tare %s -cp .:%s %s %s\n", strings.Join(slices.Concat(r.flags, tier.Flags), " "), r.api, javagen.MainClass, randomRounds)
 	save := func(p *javagen.Program) {
 		if err := errors.Join(os.MkdirAll(r.classes, 0o755), os.WriteFile(source, []byte(header+p.Source()), 0o644)); err != nil {
 			t.Fatal(err)
 		}
-		quickly := []string{"-J-XX:+UseSerialGC", "-J-XX:TieredStopAtLevel=1", "-proc:none", "-nowarn", source}
+		quickly := []string{"-J-XX:+UseSerialGC", "-J-XX:TieredStopAtLevel=1", "-proc:none", "-nowarn", "-cp", r.api, source}
 		javatest.Command{Path: filepath.Join(r.jdk.Home, "bin", "javac"), Args: quickly, JDK: r.jdk}.Output(t)
 	}
 	fails := func(p *javagen.Program) bool {

@@ -15,6 +15,13 @@ record Small(short low, byte high) {}
 
 record Tagged(long id, Node node, Pair pair) {}
 
+interface Shape {
+    /** Covers every field, but of a Shape in a field of type Object only the key. */
+    long digest();
+
+    long key();
+}
+
 class Node {
     int i;
     long l;
@@ -74,6 +81,9 @@ class Common {
     static Vec[] sva;
     static Small[] sma;
     static int[][] grid;
+    /** More state, which a subclass has. */
+    static IntConsumer resetMore = n -> {};
+    static LongSupplier moreState = () -> 0;
 
     static {
         try {
@@ -102,6 +112,7 @@ class Common {
         sma = new Small[LENGTH];
         grid = new int[LENGTH][2];
         counter.set(0);
+        resetMore.accept(n);
         for (int k = 0; k < LENGTH; k++) {
             sia[k] = INTS[(n + k) % INTS.length];
             sla[k] = LONGS[(n + k) % LONGS.length];
@@ -121,7 +132,7 @@ class Common {
             sum = mix(sum, sia[k] + 3 * sla[k] + 5 * sba[k] + 7 * sca[k] + hash(sda[k]) + hash(soa[k]) + hash(spa[k]) + hash(sva[k]));
             sum = mix(sum, sma[k].hashCode() + grid[k][0] + 3L * grid[k][1] + counter.get());
         }
-        return sum;
+        return sum + moreState.getAsLong();
     }
 
     static long mix(long sum, long value) { return (sum ^ sum >>> 29) * 0x9E3779B97F4A7C15L + value; }
@@ -139,6 +150,7 @@ class Common {
     }
 
     static long hash(Object any) {
+        if (any instanceof Shape shape) return shape.digest();
         if (any instanceof Node node) return hash(node);
         if (any instanceof Pair pair) return hash(pair);
         if (any instanceof Vec vec) return hash(vec);

@@ -1,13 +1,32 @@
 package javagen
 
 import (
+	"maps"
 	"regexp"
 	"strings"
 )
 
 // In a template, <X> stands for an expression of the type with the symbol X, or for one of the phrases
 // named X. Every template of an expression is safe to use as an operand.
-var symbolPattern = regexp.MustCompile(`<([A-Za-z]+)>`)
+var symbolPattern = regexp.MustCompile(`<([A-Za-z]+[0-9]*)>`)
+
+// grammar is what the cases are made of.
+type grammar struct {
+	// base is the class whose static members a case uses.
+	base    string
+	types   map[string]javaType
+	phrases map[string][]string
+	// results are the types that helpers return, and assigned those that statements set.
+	results, assigned, effects []string
+	// variableChance is the percentage of simple operands that are variables.
+	variableChance, smallMethods int
+	// lean holds, by type, the operations to prefer, which need no call that stays one.
+	lean map[string][]string
+}
+
+func generalGrammar() *grammar {
+	return &grammar{base: "Common", types: maps.Clone(types), phrases: maps.Clone(phrases), results: results, assigned: assigned, effects: effects, variableChance: 65}
+}
 
 // javaType says how to make the expressions of a type.
 type javaType struct {
@@ -24,7 +43,6 @@ func list(text string) []string { return separator.Split(strings.TrimSpace(text)
 var separator = regexp.MustCompile(`\s{2,}`)
 
 var (
-	// results are the types that helpers return, and assigned those that statements set.
 	results  = list(`I  I  J  D  F  Z  N  P  P  V  T  M  BI  O`)
 	assigned = list(`I  I  I  I  J  J  D  D  F  Z  B  C  S  N  N  P  P  V  T  BI  BJ  BD  O  O  IA  OA  PA  FN  M  BOX`)
 )

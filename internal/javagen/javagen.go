@@ -27,7 +27,10 @@ func ValueFlags() []string {
 }
 
 // Program is a random program.
-type Program struct{ cases []*block }
+type Program struct {
+	prelude string
+	cases   []*block
+}
 
 // block is some lines of source around others. An optional one can be left out.
 type block struct {
@@ -56,9 +59,9 @@ func (b *block) write(out *strings.Builder, depth int) {
 
 // New returns the program for a seed.
 func New(seed uint64, cases int) *Program {
-	p := &Program{}
+	p := &Program{prelude: prelude}
 	for i := range cases {
-		g := &generator{Rand: rand.New(rand.NewPCG(seed, uint64(i)))}
+		g := &generator{Rand: rand.New(rand.NewPCG(seed, uint64(i))), grammar: generalGrammar()}
 		p.cases = append(p.cases, g.newCase(fmt.Sprint("Case", i)))
 	}
 	return p
@@ -69,12 +72,12 @@ func caseName(c *block) string { return strings.Fields(c.head)[1] }
 // Source returns the text of the program.
 func (p *Program) Source() string {
 	var out strings.Builder
-	out.WriteString(prelude)
+	out.WriteString(p.prelude)
 	main := &block{head: "public static void main(String[] args) {", tail: "}"}
 	for _, c := range p.cases {
 		out.WriteString("\n")
 		c.write(&out, 0)
-		main.inner = append(main.inner, &block{head: fmt.Sprintf("Common.drive(%q, Integer.parseInt(args[0]), %[1]s::run);", caseName(c))})
+		main.inner = append(main.inner, &block{head: fmt.Sprintf("%s.drive(%[1]q, Integer.parseInt(args[0]), %[1]s::run);", caseName(c))})
 	}
 	out.WriteString("\n")
 	(&block{head: "public class " + MainClass + " {", inner: []*block{main}, tail: "}"}).write(&out, 0)
@@ -85,7 +88,7 @@ func (p *Program) Source() string {
 func (p *Program) Only(name string) *Program {
 	for _, c := range p.cases {
 		if caseName(c) == name {
-			return &Program{cases: []*block{c}}
+			return &Program{prelude: p.prelude, cases: []*block{c}}
 		}
 	}
 	return nil

@@ -16,7 +16,7 @@ func statementKinds() []statementKind {
 	return []statementKind{
 		{8, false, (*generator).assignment},
 		{4, false, (*generator).update},
-		{2, false, func(g *generator, _ int) *block { return g.line(pick(g, effects)) }},
+		{2, false, func(g *generator, _ int) *block { return g.line(g.effect()) }},
 		{1, false, (*generator).jump},
 		{3, true, (*generator).branch},
 		{4, true, (*generator).loop},
@@ -52,15 +52,22 @@ func (g *generator) nest(head string, depth int) *block {
 	return b
 }
 
+func (g *generator) effect() string {
+	if calls := g.calls["void"]; len(calls) > 0 && g.chance(30) {
+		return pick(g, calls).template + ";"
+	}
+	return pick(g, g.effects)
+}
+
 func (g *generator) place(symbol string) string {
-	if places := types[symbol].places; len(places) > 0 && g.chance(40) {
+	if places := g.types[symbol].places; len(places) > 0 && g.chance(40) {
 		return pick(g, places)
 	}
 	return g.variable(symbol)
 }
 
 func (g *generator) assignment(int) *block {
-	symbol := pick(g, assigned)
+	symbol := pick(g, g.assigned)
 	return g.line(g.place(symbol) + " = <" + symbol + ">;")
 }
 

@@ -141,6 +141,7 @@ func (c *Compiler) inline(m *class.Method) bool {
 	c.Rewind(point)
 	c.operands, c.exits, c.coldExits, c.calls, c.states = model, c.exits[:exits], c.coldExits[:coldExits], c.calls[:calls], c.states[:states]
 	copy(c.stack, c.saved)
+	c.failed = false
 	return false
 }
 

@@ -88,6 +88,11 @@ func (l *library) suspend(e *java.Env, continuation java.Handle, why reason, mon
 		e.SetElement(refs, len(segment.Refs)+i, e.Mirror(c)) // it keeps the frame's code loaded
 	}
 
+	// Should the storage spill, it must do so before any slot is saved: the slots that refer to a value under
+	// construction would otherwise end up with two objects, its copy and its block.
+	for _, slot := range segment.Refs {
+		e.Escape(mem.At[ref.Ref](slot).Untagged())
+	}
 	elements, size := e.ElementAddress(refs, 0), mem.Addr(e.Heap.Size())
 	for i, slot := range segment.Refs {
 		e.Heap.StoreRef(elements+mem.Addr(i)*size, e.Escape(mem.At[ref.Ref](slot).Untagged()))
