@@ -51,6 +51,15 @@ func TestCallbacks(t *testing.T) {
 	})
 }
 
+func TestCallbacksFromOptimizedCode(t *testing.T) {
+	const calls = 40_000
+	vm := start(t, tare.Config{Flags: []string{"-Xbatch"}, MaxHeap: 16 << 20})
+	numbers := must(tare.Call[*tare.Object](ctx, vm.Class("java.util.stream.IntStream"), "range", 0, calls))
+	texts := must(tare.Call[*tare.Object](ctx, numbers, "mapToObj", tare.Func(func(n int) string { return strings.Repeat("é", n%500) })))
+	lengths := must(tare.Call[*tare.Object](ctx, texts, "mapToLong", tare.Func(func(s string) int { return len(s) })))
+	gives(t, calls*499, lengths, "sum")
+}
+
 func TestCallbackErrors(t *testing.T) {
 	vm := start(t, tare.Config{})
 	values := vm.Class("Values")

@@ -55,6 +55,20 @@ func TestCancelWaiting(t *testing.T) {
 	}
 }
 
+func TestCancelInitializer(t *testing.T) {
+	vm := start(t, tare.Config{})
+	slow, endless := vm.Class("Stuck$Slow"), vm.Class("Stuck$Endless")
+	for _, class := range []*tare.Class{slow, endless} {
+		cancellable, cancel := context.WithCancel(ctx)
+		check(t, tare.Set(ctx, vm.Class("Stuck"), "initializing", tare.Func(func() { cancel() })))
+		is(t, tare.Do(cancellable, class, "spin"), context.Canceled)
+	}
+	if value, err := tare.Get[int](ctx, slow, "value"); value != 1 {
+		t.Errorf("an initializer that ends has left %d, %v", value, err)
+	}
+	fails[any](t, "NoClassDefFoundError", endless, "spin")
+}
+
 func TestCancelNested(t *testing.T) {
 	vm := start(t, tare.Config{})
 	values := vm.Class("Values")

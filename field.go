@@ -15,7 +15,8 @@ import (
 func Get[T any](ctx context.Context, target Target, field string) (T, error) {
 	var out outcome
 	err := on(ctx, target, func(t *caller, m *members, object java.Handle) (err error) {
-		v, from := java.Void, t.Classes.Primitive(classfile.Int)
+		var v java.Value
+		from := t.Classes.Primitive(classfile.Int)
 		if m.class.IsArray() && field == "length" && object != java.Null {
 			v = java.Int(t.Length(object))
 		} else if f, declared, err := t.field(m.class, field, object == java.Null); err == nil {

@@ -245,13 +245,13 @@ func (vm *VM) crash(e *java.Env, fault any) {
 	const patience = 2 * time.Second
 	reason := core.Explain(e, fault)
 	vm.ending.CompareAndSwap(nil, &reason)
+	vm.crashed.Store(true)
 	e.Abandon()
 	go vm.end(reason)
 	select {
 	case <-vm.settled:
 	case <-time.After(patience):
 	}
-	vm.crashed.Store(true)
 }
 
 // reap brings every thread out of a VM that has ended, and then frees it.

@@ -69,6 +69,17 @@ public class Stuck {
     static void stdin(Runnable ready) throws Exception { ready.run(); System.in.read(); }
     static void stdout(Runnable ready) { ready.run(); while (true) System.out.println("more"); }
 
+    static Runnable initializing;
+    static class Slow {
+        static int value;
+        static { initializing.run(); for (long end = System.nanoTime() + 10_000_000; System.nanoTime() < end;) {} value = 1; }
+        static void spin() { while (true) {} }
+    }
+    static class Endless {
+        static { initializing.run(); spin(); }
+        static void spin() { while (true) {} }
+    }
+
     static Thread holder;
     static Thread start(Callable<?> body) {
         Thread t = new Thread(new FutureTask<>(body));
