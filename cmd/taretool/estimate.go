@@ -36,6 +36,8 @@ func runEstimate(args []string, stdout, stderr io.Writer) error {
 		return err
 	case len(operands) != 1:
 		return usageError{errors.New("name one heap dump")}
+	case operands[0] == "-":
+		return usageError{errors.New("a dump is read twice, so it cannot come from standard input")}
 	case request.Top < 1:
 		return usageError{errors.New("--top must be at least 1")}
 	}
@@ -52,19 +54,23 @@ func runEstimate(args []string, stdout, stderr io.Writer) error {
 	if bar.clear(); err != nil {
 		return err
 	}
+	// The page comes first, because a reader such as head ends the process by closing the pipe.
+	err = writePage(*page, report)
 	if *asJSON {
-		err = writeJSON(stdout, report)
-	} else {
-		err = report.WriteText(stdout)
+		return errors.Join(err, writeJSON(stdout, report))
 	}
-	if err != nil || *page == "" {
-		return err
+	return errors.Join(err, report.WriteText(stdout))
+}
+
+func writePage(path string, report *estimate.Report) error {
+	if path == "" {
+		return nil
 	}
 	var html bytes.Buffer
 	if err := report.WriteHTML(&html); err != nil {
 		return err
 	}
-	return atomicfile.Write(*page, html.Bytes(), 0o666)
+	return atomicfile.Write(path, html.Bytes(), 0o666)
 }
 
 // checkPage refuses to replace what is not a page, such as the dump itself.

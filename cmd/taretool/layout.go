@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/tare-vm/tare/internal/bytemap"
+	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/hotspot"
 	"github.com/tare-vm/tare/internal/offline"
 )
@@ -38,11 +39,16 @@ func runLayout(args []string, stdout, stderr io.Writer) error {
 		}
 		config.Options.ValueClasses, config.Options.LooseValueClasses = nil, nil // HotSpot has none to refuse
 	}
-	world, err := offline.Open(config, func(text string) { _, _ = fmt.Fprintln(stderr, "taretool layout: warning:", text) })
+	world, err := offline.Open(config, func(text string) { warn(stderr, flags, text) })
 	if err != nil {
 		return err
 	}
 	defer world.Close()
+	for _, name := range world.Classes.Values.Spellings() {
+		if !world.HasClass(name) {
+			warn(stderr, flags, "the flags name "+class.Dotted(name)+" as a value class, but there is no such class")
+		}
+	}
 	loader := world.NewLoader()
 	var maps []bytemap.Map
 	for _, name := range names {

@@ -52,6 +52,8 @@ func TestLayoutValues(t *testing.T) {
 		"--model hotspot -XX:-UseCompressedOops Object[1]": "24: (mark word)@0 (compressed class)@8 (length)@12 [0]@16",
 		"--model hotspot-32 long[1]":                       "24: (mark word)@0 (class)@4 (length)@8 (gap)@12 [0]@16",
 		"-XX:ObjectAlignmentInBytes=32 java.lang.Integer":  "32: (header)@0 value@4 (gap)@8",
+		"-XX:ValueClasses=Shapes.Pair Shapes.Pair[1]":      "16: (header)@0 (length)@4 [0].a@8 [0].b@12",
+		"-XX:ValueClasses=Shapes.Pair? Shapes.Pair[1]":     "16: (header)@0 (length)@4 [0].a@8 [0].b@12",
 		"byte[6]":                            "16: (header)@0 (length)@4 [0]@8 [1]@9 [2]@10 [3]@11 [4..5]@12 (gap)@14",
 		"int[1][]":                           "16: (header)@0 (length)@4 [0]@8 (gap)@12",
 		"--enable-preview java.lang.Long[1]": "16: (header)@0 (length)@4 [0].value@8",
@@ -111,15 +113,33 @@ func TestLayoutAndEstimateRefuse(t *testing.T) {
 		"layout int[-1]":                     "1 is not an array",
 		"layout java.util.List":              "1 is an interface",
 		"layout -XX:ValueClasses=Shapes$Holder Shapes.Holder": "1 cannot be a value class: it is not final",
-		"estimate":                             "2 name one heap dump",
-		"estimate " + dump:                     "1 truncated at offset 35",
-		"estimate " + os.DevNull:               "1 not a regular file",
-		"estimate --html " + dump + " " + dump: "2 would replace",
+		"layout -XX:ValueClasses=Shapes.Holder Shapes.Holder": "1 cannot be a value class: it is not final",
+		"layout out/Shapes.class":                             "1 give the name of a class",
+		"layout java.util.ArrayList<Long>":                    "1 leave out the type arguments",
+		"estimate -":                                          "2 cannot come from standard input",
+		"estimate":                                            "2 name one heap dump",
+		"estimate " + dump:                                    "1 truncated at offset 35",
+		"estimate " + os.DevNull:                              "1 not a regular file",
+		"estimate --html " + dump + " " + dump:                "2 would replace",
 	} {
 		var stdout, stderr bytes.Buffer
 		status := run(strings.Fields(args), &stdout, &stderr)
 		if fmt.Sprint(status) != want[:1] || !strings.Contains(stderr.String(), want[2:]) || stdout.Len() > 0 {
 			t.Errorf("%s: status %d, %q; want %s", args, status, &stderr, want)
+		}
+	}
+}
+
+func TestLayoutWarnsOfMisspellings(t *testing.T) {
+	useShapes(t)
+	for flag, want := range map[string]string{
+		"-cp=none.jar":                                       "taretool layout: warning: none.jar on the class path: no such file or directory\n",
+		"-XX:LooseValueClasses=Shapes.Pear":                  "taretool layout: warning: the flags name Shapes.Pear as a value class, but there is no such class\n",
+		"-XX:ValueClasses=Shapes.Pair,Shapes$Triple?,none.*": "",
+	} {
+		var stdout, stderr bytes.Buffer
+		if status := run([]string{"layout", flag, "Object"}, &stdout, &stderr); status != 0 || stderr.String() != want {
+			t.Errorf("%s: status %d, %q; want %q", flag, status, &stderr, want)
 		}
 	}
 }

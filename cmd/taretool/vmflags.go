@@ -2,8 +2,12 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"flag"
+	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -27,7 +31,7 @@ func parseWithVMFlags(flags *flag.FlagSet, synopsis, classPath string, args []st
 		switch known := flags.Lookup(name); {
 		case args[0] == "--":
 			taken = len(args)
-		case !strings.HasPrefix(args[0], "-") || name == "h" || name == "help":
+		case !strings.HasPrefix(args[0], "-") || args[0] == "-" || name == "h" || name == "help":
 		case known == nil:
 			forVM, args = append(forVM, args[0]), args[1:]
 			continue
@@ -44,8 +48,18 @@ func parseWithVMFlags(flags *flag.FlagSet, synopsis, classPath string, args []st
 		return config, nil, usageError{err}
 	}
 	config.Options, config.ClassPath = *o, classpath.ExpandWildcards(classPath)
+	for _, entry := range filepath.SplitList(config.ClassPath) {
+		// A wildcard that is left has matched no jar, which is as usual as an empty lib folder.
+		if _, err := os.Stat(entry); err != nil && entry != "" && filepath.Base(entry) != "*" {
+			warn(stderr, flags, fmt.Sprintf("%s on the class path: %v", entry, errors.Unwrap(err)))
+		}
+	}
 	config.JDK, err = jdk.Find()
 	return config, operands, err
+}
+
+func warn(stderr io.Writer, command *flag.FlagSet, text string) {
+	_, _ = fmt.Fprintf(stderr, "taretool %s: warning: %s\n", command.Name(), text)
 }
 
 func writeJSON(w io.Writer, value any) error {

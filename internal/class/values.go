@@ -64,18 +64,43 @@ const Tentative = "?"
 // IsPreviewValue reports whether --enable-preview makes a class of the library a value class.
 func IsPreviewValue(name string) bool { return slices.Contains(previewValues[:], name) }
 
-func isWildcardFor(name string) func(pattern string) bool {
-	return func(pattern string) bool {
-		if named, isTentative := strings.CutSuffix(pattern, Tentative); isTentative {
-			return named == name
-		}
-		prefix, isWildcard := strings.CutSuffix(pattern, "*")
-		return isWildcard && strings.HasPrefix(name, prefix) && !strings.Contains(name[len(prefix):], "/")
+// Spells reports whether a name from a flag, with slashes for its dots, is that of a class. A nested class may be
+// written as in source code, which spares users the quoting of $ in a shell.
+func Spells(spelling, name string) bool {
+	if len(spelling) != len(name) {
+		return false
 	}
+	for i := range len(name) {
+		if spelling[i] != name[i] && (spelling[i] != '/' || name[i] != '$') {
+			return false
+		}
+	}
+	return true
 }
 
 func matches(patterns []string, name string) bool {
-	return slices.Contains(patterns, name) || slices.ContainsFunc(patterns, isWildcardFor(name))
+	return slices.ContainsFunc(patterns, func(pattern string) bool {
+		if prefix, isWildcard := strings.CutSuffix(pattern, "*"); isWildcard {
+			return strings.HasPrefix(name, prefix) && !strings.Contains(name[len(prefix):], "/")
+		}
+		return Spells(strings.TrimSuffix(pattern, Tentative), name)
+	})
+}
+
+// Insists reports whether a flag names a class outright, so that it is an error if the class does not qualify.
+func (v *ValueConfig) Insists(name string) bool {
+	spells := func(pattern string) bool { return Spells(pattern, name) }
+	return slices.ContainsFunc(v.Named, spells) || slices.ContainsFunc(v.Loose, spells)
+}
+
+// Spellings returns what the flags hold besides wildcards, without Tentative.
+func (v *ValueConfig) Spellings() (names []string) {
+	for _, pattern := range slices.Concat(v.Named, v.Loose) {
+		if !strings.HasSuffix(pattern, "*") {
+			names = append(names, strings.TrimSuffix(pattern, Tentative))
+		}
+	}
+	return names
 }
 
 // Asks reports whether -XX:ValueClasses or -XX:LooseValueClasses matches a class.
@@ -103,7 +128,7 @@ func (c *Class) classify(trusted bool) error {
 	switch reason := c.Disqualification(); {
 	case reason == "":
 		c.IsValue = true
-	case annotated || slices.Contains(r.Values.Named, c.Name) || slices.Contains(r.Values.Loose, c.Name):
+	case annotated || r.Values.Insists(c.Name):
 		return Errorf(IncompatibleClassChangeError, "%s cannot be a value class: %s", c, reason)
 	case !c.IsInterface() && !IsPreviewValue(c.Name):
 		r.Values.Warn(c.String() + " is not made a value class: " + reason)

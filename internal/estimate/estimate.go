@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/tare-vm/tare/internal/bytemap"
+	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/hotspot"
 	"github.com/tare-vm/tare/internal/hprof"
 	"github.com/tare-vm/tare/internal/offline"
@@ -192,6 +193,11 @@ func (e *estimator) noteLimits() {
 			remedy = fmt.Sprintf("The commonest is %s: %s", largest, cmp.Or(largest.problem, "it is not on the class path"))
 		}
 		e.note("Classes without a class file: %d. The types of their fields are guessed from what those hold, and they are taken to lock nothing. %s.", missing, remedy)
+	}
+	for _, name := range e.world.Classes.Values.Spellings() {
+		if !slices.ContainsFunc(e.populated, func(c *entry) bool { return class.Spells(name, c.name) }) && !e.world.HasClass(name) {
+			e.note("The flags name %s as a value class, but it has neither an instance in the dump nor a class file.", class.Dotted(name))
+		}
 	}
 	if foreign > 0 {
 		e.note("Classes of the library that differ from those of JDK %s: %d. Set JAVA_HOME to the JDK that wrote the dump, if Tare supports it.", e.JDK.Version, foreign)

@@ -140,7 +140,7 @@ func (s *scenario) loadWhole(c *entry) (*class.Class, error) {
 func (s *scenario) isRefusal(c *entry, err error) bool {
 	refusal, ok := errors.AsType[*class.Error](err)
 	return ok && refusal.Class == class.IncompatibleClassChangeError &&
-		slices.Contains(slices.Concat(s.registry.Values.Named, s.registry.Values.Loose), c.name)
+		s.registry.Values.Insists(c.name)
 }
 
 func (s *scenario) isFlat(at *slot) bool {

@@ -1,7 +1,9 @@
 package offline
 
 import (
+	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"strconv"
 	"strings"
@@ -20,11 +22,14 @@ func (l *Loader) Resolve(name string) (c *class.Class, length uint32, err error)
 	if err != nil {
 		return nil, 0, err
 	}
+	if element == "" {
+		return nil, 0, errors.New("the name of a class is empty")
+	}
 	switch c, err = l.findElement(element); {
 	case err != nil:
 		return nil, 0, fmt.Errorf("cannot load %s: %w", name, err)
 	case c == nil:
-		return nil, 0, fmt.Errorf("there is no class %s in the JDK or on the class path", element)
+		return nil, 0, fmt.Errorf("there is no class %s in the JDK or on the class path%s", element, advice(element))
 	case dimensions == 0 && c.IsPrimitive():
 		return nil, 0, fmt.Errorf("%s is a primitive type and has no objects; try %[1]s[]", name)
 	case dimensions == 0 && c.IsInterface():
@@ -34,6 +39,40 @@ func (l *Loader) Resolve(name string) (c *class.Class, length uint32, err error)
 		c, err = c.ArrayClass()
 	}
 	return c, length, err
+}
+
+// advice recognizes what users give in place of the name of a class.
+func advice(name string) string {
+	switch {
+	case strings.HasSuffix(name, ".class"), strings.HasSuffix(name, ".java"), strings.HasSuffix(name, ".jar"):
+		return ": give the name of a class, and the jar or the folder of its package with -cp"
+	case strings.Contains(name, "<"):
+		return ": leave out the type arguments. For a species, use Species.layout() or -XX:+PrintFieldLayout"
+	}
+	return ""
+}
+
+// readings yields the internal names that a name with slashes may stand for: each one from the right may be that of a nested class.
+func readings(name string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for try := name; yield(try); {
+			at := strings.LastIndexByte(try, '/')
+			if at < 0 {
+				return
+			}
+			try = try[:at] + "$" + try[at+1:]
+		}
+	}
+}
+
+// HasClass reports whether there is a class file for a name from a flag, with slashes for its dots.
+func (w *World) HasClass(spelling string) bool {
+	for name := range readings(spelling) {
+		if data, err := w.ClassFile(name); data != nil || err != nil {
+			return true
+		}
+	}
+	return false
 }
 
 func splitArray(name string) (element string, dimensions int, length uint32, err error) {
@@ -60,16 +99,10 @@ func (l *Loader) findElement(name string) (*class.Class, error) {
 	}
 	internal := class.Slashed(name)
 	for _, prefix := range [...]string{"", "java/lang/"} {
-		// Each separator from the right may be that of a nested class.
-		for try := internal; ; {
+		for try := range readings(internal) {
 			if c, err := l.Find(prefix + try); c != nil || err != nil {
 				return c, err
 			}
-			at := strings.LastIndexByte(try, '/')
-			if at < 0 {
-				break
-			}
-			try = try[:at] + "$" + try[at+1:]
 		}
 	}
 	return nil, nil
