@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -141,5 +143,22 @@ func TestLayoutWarnsOfMisspellings(t *testing.T) {
 		if status := run([]string{"layout", flag, "Object"}, &stdout, &stderr); status != 0 || stderr.String() != want {
 			t.Errorf("%s: status %d, %q; want %q", flag, status, &stderr, want)
 		}
+	}
+}
+
+func TestEstimateWritesItsPageThoughOutputFails(t *testing.T) {
+	t.Setenv("JAVA_HOME", javatest.JDKs(t)[0].Home)
+	d := hproftest.New(8)
+	d.Instance(d.Class("Point", d.Class("java/lang/Object", 0), "Ix"), hproftest.U32(1))
+	page := filepath.Join(t.TempDir(), "report.html")
+	reader, closed := io.Pipe()
+	_ = reader.Close()
+	status := run([]string{"estimate", hproftest.Save(t, d.Bytes()), "--html", page, "-XX:ValueClasses=Point,Pint"}, closed, io.Discard)
+	html, err := os.ReadFile(page)
+	if status != 1 || err != nil {
+		t.Fatalf("status %d, and the page: %v", status, err)
+	}
+	if !bytes.Contains(html, []byte("The flags name Pint")) || bytes.Contains(html, []byte("The flags name Point")) {
+		t.Error("the page must note the misspelled class, and no other")
 	}
 }
