@@ -6,9 +6,11 @@ import (
 )
 
 func TestTheSeedDecides(t *testing.T) {
-	first, again, other := New(1, 20).Source(), New(1, 20).Source(), New(2, 20).Source()
-	if first != again || first == other {
-		t.Errorf("same seed, same text: %v; other seed, same text: %v", first == again, first == other)
+	for _, generate := range []func(uint64, int) *Program{New, NewWithValues} {
+		first, again, other := generate(1, 20).Source(), generate(1, 20).Source(), generate(2, 20).Source()
+		if first != again || first == other {
+			t.Errorf("same seed, same text: %v; other seed, same text: %v", first == again, first == other)
+		}
 	}
 }
 

@@ -2,7 +2,7 @@
 // api
 // flags: -Xmx16m
 // tare-flags: -Djdk.virtualThreadScheduler.parallelism=1
-// modes: -stress
+// modes: -stress -deopt
 import tare.lang.ValueClass;
 
 /** A value under construction is one object, even if the heap fills up while its thread unmounts. */
