@@ -1,10 +1,11 @@
+// not-emulated
 // tare-only
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.*;
 import java.util.zip.*;
 
-/** HotSpot does not survive all of these. */
+/** HotSpot does not survive all of these, and qemu-user does not pass on the address of the fault. */
 public class FaultingRoutines {
     public static void main(String[] args) throws Exception {
         Path path = Files.write(Path.of("mapped"), new byte[8192]);

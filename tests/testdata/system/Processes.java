@@ -61,7 +61,7 @@ public class Processes {
         var info = handle.info();
         // qemu-user tells each thread another start time for its own process, so a handle for that seems to be for another.
         Report.show("family", Child.EMULATED != null || handle.parent().equals(Optional.of(self)), self.children().toList().equals(List.of(handle)),
-                self.descendants().count(), ProcessHandle.of(child.pid()).isPresent(), ProcessHandle.of(Integer.MAX_VALUE));
+                Child.EMULATED != null || self.descendants().count() == 1, ProcessHandle.of(child.pid()).isPresent(), ProcessHandle.of(Integer.MAX_VALUE));
         Report.show("info", info.command(), info.arguments().get(), info.commandLine(),
                 info.user().equals(Child.EMULATED != null ? Optional.of(System.getProperty("user.name")) : self.info().user()),
                 Duration.between(info.startInstant().get(), Instant.now()).abs().toMinutes() < 10, info.totalCpuDuration().isPresent());
