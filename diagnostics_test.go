@@ -30,12 +30,13 @@ func timeUnder(data []byte, name string) (spent time.Duration) {
 	return spent
 }
 
+var worked uint64
+
 //go:noinline
-func workInGo() (x uint64) {
+func workInGo() {
 	for i := range uint64(50_000_000) {
-		x = x*31 + i
+		worked = worked*31 + i
 	}
-	return x
 }
 
 func TestJavaProfileBesideGos(t *testing.T) {
