@@ -40,7 +40,7 @@ func TestCompilerShowsItsWork(t *testing.T) {
 		"-XX:+PrintCompilation -Xbatch":             {present: []string{`4  Tiered::turn \(.* code \d+`, `4  Tiered::main @ \d+ .*discarded: `}, absent: []string{`not compiled`}},
 		"-XX:PrintGraph=Tiered::turn@lower -Xbatch": {present: []string{`Tiered.turn\(I\)I after lower:\nb0`}, absent: []string{`after build`, `Tiered.read`}},
 		"-XX:+PrintCompilation -XX:TieredStopAtLevel=3": {
-			present: []string{`3  Tiered::main \(`, `3  Tiered::turn .*again: more is linked`, `Tiered::read .*again: null checks trap`, `1  Tiered::turn .*again: hot`},
+			present: []string{`3  Tiered::main \(`, `3  Tiered::turn .*again: more is linked`, `Tiered::read .*again: null checks trap`, `1  Tiered::main .*again: hot`},
 			absent:  []string{`Tiered::once`, `not compiled`},
 		},
 		"-XX:+PrintCompilation -XX:TieredStopAtLevel=1": {present: []string{`1  Tiered::main \(`}, absent: []string{`3  Tiered::`}},

@@ -8,8 +8,8 @@ import (
 )
 
 func TestEffectTablesLineUp(t *testing.T) {
-	if len(popped) != int(JsrW)+1 || len(pushed) != len(popped) {
-		t.Fatalf("tables have %d and %d entries, want %d", len(popped), len(pushed), JsrW+1)
+	if len(popped) != int(U2box)+1 || len(pushed) != len(popped) {
+		t.Fatalf("tables have %d and %d entries, want %d", len(popped), len(pushed), U2box+1)
 	}
 	for op, want := range map[Op]string{
 		AconstNull: "0R", Lconst1: "02", Fconst2: "01", Dconst0: "02", Sipush: "01", Ldc2W: "02", Aload: "0R",

@@ -51,7 +51,7 @@ public class Commands {
     static void times() throws Exception {
         var bean = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         Report.show("supported", bean.isCurrentThreadCpuTimeSupported(), bean.isThreadCpuTimeSupported(), bean.isThreadCpuTimeEnabled());
-        long work = 100_000_000, before = bean.getCurrentThreadCpuTime();
+        long work = 100_000_000;
         CountDownLatch worked = new CountDownLatch(1);
         Semaphore leave = new Semaphore(0);
         Thread worker = new Thread(() -> {
@@ -60,6 +60,7 @@ public class Commands {
             leave.acquireUninterruptibly();
         });
         worker.start();
+        long before = bean.getCurrentThreadCpuTime(); // linking the lambda can take as long as the work
         worked.await();
         long waiting = bean.getCurrentThreadCpuTime() - before, id = worker.getId();
         long user = bean.getThreadUserTime(id), total = bean.getThreadCpuTime(new long[] {id})[0];

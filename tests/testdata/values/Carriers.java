@@ -104,6 +104,11 @@ public class Carriers {
         }
     }
 
+    /** More values wait on the stack than there are frame buffers. */
+    static long crowded(Pair[] p, int i) {
+        return p[0].plus(p[1].plus(p[2].plus(p[0].plus(p[1].plus(p[2].plus(p[0].plus(p[1].plus(p[2].plus(new Pair(i, 7 / (i % 600))))))))))).b;
+    }
+
     static Object copy(Object[] from, Object[] to, int i) { return to[i % 2] = from[i % 2]; }
 
     public static void main(String[] args) throws Throwable {
@@ -163,6 +168,13 @@ public class Carriers {
         long sum = 0;
         for (int i = 0; i < TURNS; i++) sum = sum * 5 + caught(pairs, i);
         for (int i = 0; i < TURNS; i++) sum = sum * 5 + interrupted(pairs, names, lines, i);
+        for (int i = 0; i < TURNS; i++) {
+            try {
+                sum = sum * 5 + crowded(pairs, i);
+            } catch (ArithmeticException e) {
+                sum++;
+            }
+        }
         Object[][] sources = {pairs, names, lines, {"plain", make(9)}}, targets = {new Pair[2], new Named[2], new Object[2], new Object[2]};
         for (int i = 0; i < TURNS; i++) sum = sum * 5 + digest(copy(sources[i / 750], targets[i / 750], i));
         System.out.println("interrupted " + sum);
