@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/tare-vm/tare/internal/classfile"
@@ -39,6 +38,8 @@ type archive struct {
 	nodes []node
 	links []uint32 // the granules that the nodes refer to
 	marks []uint8  // by granule
+	// places has, by granule, one more than the place of its node. Only sweep needs it.
+	places []uint32
 }
 
 type node struct {
@@ -139,8 +140,8 @@ func (a *archive) link(target hprof.ID, fromCaptured bool) {
 }
 
 func (a *archive) nodeAt(granule uint32) *node {
-	if i, found := slices.BinarySearchFunc(a.nodes, granule, func(n node, g uint32) int { return cmp.Compare(n.granule, g) }); found {
-		return &a.nodes[i]
+	if place := a.places[granule]; place != 0 {
+		return &a.nodes[place-1]
 	}
 	return nil
 }
@@ -160,7 +161,10 @@ func (a *archive) isUsedConstant(n *node) bool {
 
 // sweep takes what only HotSpot reaches out of the objects that are kept.
 func (a *archive) sweep() {
-	slices.SortFunc(a.nodes, func(m, n node) int { return cmp.Compare(m.granule, n.granule) })
+	a.places = make([]uint32, len(a.marks))
+	for i, n := range a.nodes {
+		a.places[n.granule] = uint32(i + 1)
+	}
 	for id, ofClass := range a.held {
 		if a.contains(id) && ofClass {
 			a.marks[a.granuleOf(id)] |= heldForClass

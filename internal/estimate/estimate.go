@@ -83,7 +83,8 @@ func (e *estimator) read() error {
 	debug.FreeOSMemory() // the dump's symbols are garbage
 	first.finish()
 	second := newTracer(first)
-	if err := e.dump.Scan(second, progress(1)); err != nil {
+	err := e.dump.Scan(second, progress(1))
+	if second.marker.close(); err != nil {
 		return err
 	}
 	second.finish()

@@ -14,9 +14,7 @@ type tracer struct {
 	// These stand for the roots, for those that are locked, and for the elements of the archive's roots.
 	roots, monitors, ofHotSpot slot
 
-	batch   [64]lookup
-	batched int
-	touched record // only so that the reads are kept
+	marker *marker
 
 	// Of the array whose elements are coming.
 	elements *slot
@@ -25,7 +23,7 @@ type tracer struct {
 
 func newTracer(first *census) *tracer {
 	t := &tracer{catalog: first.catalog, index: first.index, fillers: first.fillers, monitors: slot{weak: true}, ofHotSpot: slot{ignored: true}}
-	t.archive = newArchive(t.dump.Classes, first.archiveRoots())
+	t.archive, t.marker = newArchive(t.dump.Classes, first.archiveRoots()), newMarker(t.index, t.indexed)
 	for _, c := range t.dump.Classes {
 		for _, f := range c.Statics {
 			if f.Target != 0 && !t.archive.holds(f.Target) {
@@ -41,58 +39,7 @@ func (t *tracer) follow(s *slot, target hprof.ID, captured bool) {
 	if t.archive.contains(target) {
 		t.archive.link(target, captured)
 	}
-	if s.ignored {
-		return
-	}
-	t.batch[t.batched] = lookup{slot: s, target: target}
-	if t.batched++; t.batched == len(t.batch) {
-		t.flush()
-	}
-}
-
-type lookup struct {
-	slot   *slot
-	target hprof.ID
-	page   *page
-}
-
-// flush looks the batch up in steps, so that the cache misses of references that go everywhere overlap.
-func (t *tracer) flush() {
-	batch := t.batch[:t.batched]
-	for i := range batch {
-		batch[i].page = t.index.pageOf(batch[i].target)
-	}
-	var touched record
-	for _, l := range batch {
-		if l.page != nil {
-			touched |= l.page.touch(l.target)
-		}
-	}
-	for _, l := range batch {
-		t.mark(l.slot, l.page, l.target)
-	}
-	t.touched, t.batched = touched, 0
-}
-
-func (t *tracer) mark(s *slot, page *page, target hprof.ID) {
-	i, found := page.find(target)
-	if !found {
-		s.wrong = s.guess
-		return
-	}
-	r := page.at(i)
-	c := t.indexed[r.number()]
-	if s.guess && s.holds == nil && !s.wrong && c.mayBeValue {
-		s.holds = c
-	}
-	marks := seen | r&seen*(shared/seen)
-	if c == s.holds && !s.wrong {
-		s.copies++
-	} else {
-		marks, s.wrong = marks|pinned, s.guess
-		c.hasIdentity = c.hasIdentity || s.weak
-	}
-	page.mark(i, marks)
+	t.marker.add(s, target)
 }
 
 func (t *tracer) Root(kind hprof.RootKind, object hprof.ID) {
@@ -158,7 +105,6 @@ func (t *tracer) meetArray(object hprof.ID, c *entry, length uint32) (captured b
 
 // finish sums up the marks and the slots by class.
 func (t *tracer) finish() {
-	t.flush()
 	t.archive.sweep()
 	for _, f := range t.fillers {
 		page := t.index.pageOf(f.id)

@@ -19,13 +19,17 @@ const (
 
 // class returns the class with an ID, which it adds if it is new.
 func (s *scanner) class(id ID) *Class {
-	recent := &s.recent[id*0x9e3779b97f4a7c15>>(64-recentBits)]
+	recent := s.recentClass(id)
 	if *recent == nil || (*recent).ID != id {
 		if *recent = s.byID[id]; *recent == nil {
 			*recent = s.addClass(id)
 		}
 	}
 	return *recent
+}
+
+func (s *scanner) recentClass(id ID) **Class {
+	return &s.recent[id*0x9e3779b97f4a7c15>>(64-recentBits)]
 }
 
 func (s *scanner) addClass(id ID) *Class {

@@ -125,7 +125,9 @@ func (s *scanner) heap() {
 		s.insideFrom = s.offset()
 		switch tag := s.u8(); tag {
 		case tagInstance:
-			s.instance()
+			if s.instance(); s.IDSize == 8 {
+				s.usualInstances()
+			}
 		case tagObjectArray:
 			s.objectArray()
 		case tagPrimitiveArray:
@@ -162,6 +164,21 @@ func (s *scanner) instance() {
 	}
 	s.within(int64(size))
 	s.visitor.Instance(object, class, s.take(size))
+}
+
+// usualInstances goes on for as long as the buffer has whole instances of known classes. Most of a dump is read here.
+func (s *scanner) usualInstances() {
+	const objectAt, classAt, sizeAt, bodyAt = 1, 13, 21, 25
+	rest := s.buffer[s.at:min(int64(len(s.buffer)), s.end-s.start)]
+	for len(rest) >= bodyAt && rest[0] == tagInstance {
+		id, size := ID(binary.BigEndian.Uint64(rest[classAt:])), int(binary.BigEndian.Uint32(rest[sizeAt:]))
+		class := *s.recentClass(id)
+		if class == nil || class.ID != id || size != class.bodySize || size > len(rest)-bodyAt {
+			return
+		}
+		s.visitor.Instance(ID(binary.BigEndian.Uint64(rest[objectAt:])), class, rest[bodyAt:][:size])
+		rest, s.at = rest[bodyAt+size:], s.at+bodyAt+size
+	}
 }
 
 func (s *scanner) objectArray() {

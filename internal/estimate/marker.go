@@ -1,0 +1,107 @@
+package estimate
+
+import (
+	"slices"
+
+	"github.com/tare-vm/tare/internal/hprof"
+)
+
+// marker looks references up in the index on a goroutine of its own, while the dump is read.
+// Until it is closed, the index and the counts of the slots are its alone.
+type marker struct {
+	batch      []lookup
+	full, free chan []lookup
+	done       chan struct{}
+}
+
+type lookup struct {
+	slot   *slot
+	target hprof.ID
+}
+
+const (
+	batchSize, batches = 4096, 4
+	// overlap is how many lookups have their cache misses at once.
+	overlap = 64
+)
+
+func newMarker(index *index, indexed []*entry) *marker {
+	m := &marker{full: make(chan []lookup, batches), free: make(chan []lookup, batches), done: make(chan struct{})}
+	for range batches {
+		m.free <- make([]lookup, 0, batchSize)
+	}
+	m.batch = <-m.free
+	go func() {
+		defer close(m.done)
+		w := marking{index: index, indexed: indexed}
+		for batch := range m.full {
+			for some := range slices.Chunk(batch, overlap) {
+				w.markAll(some)
+			}
+			m.free <- batch[:0]
+		}
+	}()
+	return m
+}
+
+func (m *marker) add(s *slot, target hprof.ID) {
+	if m.batch = append(m.batch, lookup{s, target}); len(m.batch) == batchSize {
+		m.full <- m.batch
+		m.batch = <-m.free
+	}
+}
+
+// close waits until all references are marked.
+func (m *marker) close() {
+	m.full <- m.batch
+	close(m.full)
+	<-m.done
+}
+
+// marking is the state of a marker's goroutine.
+type marking struct {
+	index   *index
+	indexed []*entry
+	touched record // only so that the reads are kept
+}
+
+// markAll goes in steps, so that the cache misses of references that go everywhere overlap.
+func (w *marking) markAll(batch []lookup) {
+	var pages [overlap]*page
+	for i, l := range batch {
+		pages[i] = w.index.pageOf(l.target)
+	}
+	for i, l := range batch {
+		if pages[i] != nil {
+			w.touched |= pages[i].touch(l.target)
+		}
+	}
+	for i, l := range batch {
+		if !l.slot.ignored {
+			w.mark(l.slot, pages[i], l.target)
+		}
+	}
+}
+
+func (w *marking) mark(s *slot, page *page, target hprof.ID) {
+	i, found := page.find(target)
+	if !found {
+		s.wrong = s.guess
+		return
+	}
+	r := page.at(i)
+	c := w.indexed[r.number()]
+	if s.guess && s.holds == nil && !s.wrong && c.mayBeValue {
+		s.holds = c
+	}
+	marks := seen | r&seen*(shared/seen)
+	if c == s.holds && !s.wrong {
+		s.copies++
+	} else {
+		marks, s.wrong = marks|pinned, s.guess
+		if s.weak {
+			c.hasIdentity = true
+		}
+	}
+	page.mark(i, marks)
+}
