@@ -106,9 +106,11 @@ func Implement(m *class.Method, code Native) *Binding {
 
 // Run runs the native method whose frame is on top, and returns its result as a frame slot holds it.
 func (b *Binding) Run(e *Env) uint64 {
-	for _, above := range b.kept {
-		slot := mem.At[ref.Ref](e.FP + mem.Addr(above))
-		*slot = e.Escape(*slot)
+	if e.Values.Span != 0 {
+		for _, above := range b.kept {
+			slot := mem.At[ref.Ref](e.FP + mem.Addr(above))
+			*slot = e.Escape(*slot)
+		}
 	}
 	mark := e.Mark()
 	result := b.code(e, Args{e.FP, b}).Bits()

@@ -135,6 +135,9 @@ func (o *operands) need(i int, most form) {
 
 // outliveBuffers notes that the operands last past a call or into another block.
 func (c *Compiler) outliveBuffers(call bool) {
+	if len(c.origins) == 0 {
+		return
+	}
 	for i := range c.stack {
 		if !call || c.stack[i].stage != fresh {
 			c.need(i, inBlock)

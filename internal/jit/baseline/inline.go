@@ -21,8 +21,10 @@ type inlining struct {
 	hasEffect  bool
 	failed     bool
 	finished   bool // the present path of the innermost method has ended
-	saved      []value
-	forks      []fork
+	// unlinked says that a path had a call of unknown cost, which another thread may have linked since.
+	unlinked bool
+	saved    []value
+	forks    []fork
 }
 
 // inlined is the part of a scope that only an inlined method has.
@@ -74,7 +76,7 @@ func isConditional(op bytecode.Op) bool {
 func (c *Compiler) cost(m *class.Method, budget, depth int) int {
 	body := m.Prepared()
 	if m.Kind != class.MethodBytecode || body == nil || len(body.Handlers) > 0 || body.MaxLocals > maxInlinedLocals ||
-		m.IsSynchronized() || depth == maxInlineDepth || c.Counting && len(body.Bytes) > budget || routines.Has(c.Features(), m) {
+		m.IsSynchronized() || depth == maxInlineDepth || len(body.Bytes) > budget || routines.Has(c.Features(), m) {
 		return -1
 	}
 	return c.pathCost(m, 0, budget, depth, false)
@@ -104,6 +106,7 @@ func (c *Compiler) pathCost(m *class.Method, pc, budget, depth int, forked bool)
 		case op >= bytecode.Invokevirtual && op <= bytecode.Invokestatic:
 			switch site := compiled.LinkCall(m.Class, op, classfile.Index(bytecode.U16(code, pc+1))); {
 			case site.Method == nil && forked:
+				c.unlinked = true
 				return budget
 			case !site.Bound:
 				return -1
@@ -118,7 +121,7 @@ func (c *Compiler) pathCost(m *class.Method, pc, budget, depth int, forked bool)
 // inline tries to compile a call of m in line. If it fails, it has emitted nothing.
 func (c *Compiler) inline(m *class.Method) bool {
 	if c.depth > 0 {
-		if c.failed = c.failed || c.cost(m, hotBudget, c.depth) < 0; !c.failed { // more may be linked by now
+		if c.failed = c.failed || c.unlinked && c.cost(m, hotBudget, c.depth) < 0; !c.failed {
 			c.expand(m)
 		}
 		return true
@@ -127,14 +130,14 @@ func (c *Compiler) inline(m *class.Method) bool {
 	if c.Counting {
 		budget = countingBudget
 	}
-	if c.cost(m, budget, 0) < 0 {
+	if c.unlinked = false; c.cost(m, budget, 0) < 0 {
 		return false
 	}
 	for i := range c.stack {
 		c.stack[i].inner = false
 	}
 	point, model, exits, coldExits, calls, states := c.Mark(), c.operands, len(c.exits), len(c.coldExits), len(c.calls), len(c.states)
-	c.inlining = inlining{frameDepth: len(c.stack), saved: append(c.saved[:0], c.stack...), forks: c.forks[:0]}
+	c.inlining = inlining{frameDepth: len(c.stack), saved: append(c.saved[:0], c.stack...), forks: c.forks[:0], unlinked: c.unlinked}
 	if c.expand(m); !c.failed {
 		return true
 	}

@@ -153,7 +153,7 @@ func (c *Compiler) classNamed(user *class.Class, descriptor string) *class.Class
 // valueForField is valueFor, with a reference that may go into the heap.
 func (c *Compiler) valueForField(f *class.Field) source {
 	v := c.valueFor(f.Kind)
-	if f.Kind == classfile.Reference && f.Descriptor[0] != '[' {
+	if f.Kind == classfile.Reference && v.Place == compiled.InRegister && !c.stack[c.top(1)].inHeap && f.Descriptor[0] != '[' {
 		if t := c.classNamed(f.Class, f.Descriptor); t == nil || t.MayHoldValue() {
 			c.escape(c.top(1), v)
 		}
