@@ -45,16 +45,29 @@ func representationsFor(flags []string) []representation {
 // cost is the least processor time of some runs, and the live heap.
 type cost [2]float64
 
-func (r *runner) cost(ctx context.Context, w workload, flags []string) (cost, string, error) {
-	tare := vm{"Tare " + strings.Join(flags, " "), slices.Concat([]string{r.tare}, w.tareFlags, r.flags, flags)}
-	live, err := r.run(ctx, tare.with("-Dlive"), w)
-	c := cost{math.Inf(1), live.figures[liveHeap]}
-	for i := 0; i < r.runs && err == nil; i++ {
-		var o outcome
-		o, err = r.run(ctx, tare, w)
-		c[0] = min(c[0], o.processorTime.Seconds())
+// costs returns those of a workload as it is and with some flags. The runs alternate, because the machine's speed drifts.
+func (r *runner) costs(ctx context.Context, w workload, flags []string) (costs [2]cost, err error) {
+	usual := vm{"Tare", slices.Concat([]string{r.tare}, w.tareFlags, r.flags)}
+	changed := vm{"Tare " + strings.Join(flags, " "), slices.Concat(usual.command, flags)}
+	var outputs [2]string
+	for i, tare := range [...]vm{usual, changed} {
+		live, err := r.run(ctx, tare.with("-Dlive"), w)
+		if err != nil {
+			return costs, err
+		}
+		costs[i], outputs[i] = cost{math.Inf(1), live.figures[liveHeap]}, live.output
 	}
-	return c, live.output, err
+	if outputs[0] != outputs[1] {
+		return costs, fmt.Errorf("%s prints different output with %s", w.name, flags)
+	}
+	for i, tare := range slices.Repeat([]vm{usual, changed}, r.runs) {
+		o, err := r.run(ctx, tare, w)
+		if err != nil {
+			return costs, err
+		}
+		costs[i%2][0] = min(costs[i%2][0], o.processorTime.Seconds())
+	}
+	return costs, nil
 }
 
 // compareRepresentations prints, for each representation, Tare's costs with it over those without it.
@@ -62,21 +75,15 @@ func (r *runner) compareRepresentations(ctx context.Context, workloads []workloa
 	type row struct{ representation, group string }
 	logs, representations := map[row][2][]float64{}, representationsFor(r.flags)
 	for _, w := range workloads {
-		usual, expected, err := r.cost(ctx, w, nil)
-		if err != nil {
-			return err
-		}
 		for _, rep := range representations {
 			if !slices.Contains(rep.groups, w.group) {
 				continue
 			}
-			without, output, err := r.cost(ctx, w, rep.change)
+			costs, err := r.costs(ctx, w, rep.change)
 			if err != nil {
 				return err
-			} else if output != expected {
-				return fmt.Errorf("%s prints different output with %s", w.name, rep.change)
 			}
-			with, sums := usual, logs[row{rep.name, w.group}]
+			with, without, sums := costs[0], costs[1], logs[row{rep.name, w.group}]
 			if strings.HasPrefix(rep.change[0], "-XX:+") {
 				with, without = without, with
 			}
@@ -103,10 +110,9 @@ func (r *runner) compareRepresentations(ctx context.Context, workloads []workloa
 // runsOfRepresentations returns how many processes compareRepresentations starts.
 func runsOfRepresentations(workloads []workload, flags []string, runs int) (total int) {
 	for _, w := range workloads {
-		total += runs + 1
 		for _, rep := range representationsFor(flags) {
 			if slices.Contains(rep.groups, w.group) {
-				total += runs + 1
+				total += 2 * (runs + 1)
 			}
 		}
 	}
