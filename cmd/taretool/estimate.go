@@ -45,7 +45,9 @@ func runEstimate(args []string, stdout, stderr io.Writer) error {
 	if err := checkPage(*page); err != nil {
 		return err
 	}
-	defer debug.SetGCPercent(debug.SetGCPercent(estimateGCPercent))
+	if os.Getenv("GOGC") == "" {
+		defer debug.SetGCPercent(debug.SetGCPercent(estimateGCPercent))
+	}
 	bar := progressBar{percent: -1}
 	if file, ok := stderr.(*os.File); ok && posix.IsTerminal(int(file.Fd())) {
 		bar.terminal, request.Progress = file, bar.show

@@ -151,9 +151,9 @@ func (e *estimator) tryPreview(names []string, threshold int64) error {
 	if e.Options.EnablePreview || int64(containers*mostPerContainer) < threshold {
 		return nil
 	}
-	config := e.Config
-	config.Options.EnablePreview, config.Options.ValueClasses = true, slices.Concat(config.Options.ValueClasses, names)
-	world, err := offline.Open(config, func(string) {})
+	flags := e.Options
+	flags.EnablePreview, flags.ValueClasses = true, slices.Concat(flags.ValueClasses, names)
+	world, err := e.world.Under(flags)
 	if err != nil {
 		return err
 	}

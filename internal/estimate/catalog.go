@@ -8,7 +8,6 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/hprof"
-	"github.com/tare-vm/tare/internal/lower"
 	"github.com/tare-vm/tare/internal/offline"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -23,7 +22,10 @@ type entry struct {
 	// all counts the instances in the dump, and kept those that are not HotSpot's own.
 	all, kept tally
 
-	number  int // in the index, or -1
+	number int // in the index, or -1
+	met    int // how many classes the first pass had met before it
+	// waiting is not nil until it is known whether to index the class, and has its instances.
+	waiting *[]waitingObject
 	box     ref.Box
 	fitting uint64 // instances that would be immediates
 
@@ -62,7 +64,9 @@ type slot struct {
 
 // reference is where a slot lies in the dump of an instance.
 type reference struct {
-	offset int
+	offset int32
+	// matters is false if the slot is ignored. It is a copy, since the marker keeps the slot in the cache of another processor.
+	matters bool
 	*slot
 }
 
@@ -87,12 +91,13 @@ func (c *entry) String() string {
 
 // catalog holds the classes of a dump.
 type catalog struct {
-	dump  *hprof.Dump
-	files *offline.World
+	dump     *hprof.Dump
+	files    *offline.World
+	outlines *outlines // during the first pass
 	// By the index of the dump's class, and by kind.
 	instances, arrays []*entry
 	primitiveArrays   [256]*entry
-	indexed           []*entry // by number
+	indexed           []*entry // in the order in which the dump first has them
 
 	objects, described uint64
 	// populated lists the classes that have instances.
@@ -222,46 +227,21 @@ func (k *catalog) newSlot(owner *entry, name, descriptor string) *slot {
 	return s
 }
 
-// classFile returns the checked class file with a name, or nil.
-func (k *catalog) classFile(name string) (*classfile.File, error) {
-	data, err := k.files.ClassFile(name)
-	if data == nil {
-		return nil, err
-	}
-	file, err := classfile.Parse(data)
-	if err == nil && !k.files.InJDK(name) {
-		err = file.Check()
-	}
-	if err != nil {
-		return nil, err
-	}
-	if file.HasCarriers() { // its fields are those of the file that runs
-		lowered, err := lower.File(file)
-		if err != nil {
-			return nil, err
-		}
-		return lowered.File, nil
-	}
-	return file, nil
-}
-
 // match looks for the class file that c was loaded from, and returns the descriptors of its fields by name.
 func (k *catalog) match(c *entry) map[string]string {
-	file, err := k.classFile(c.name)
-	if err != nil {
-		c.problem = err.Error()
+	file := k.outlines.get(c.name)
+	if file.err != nil {
+		c.problem = file.err.Error()
 	}
-	if file == nil {
+	if !file.exists {
 		return nil
 	}
 	descriptors, unmatched := map[string]string{}, map[hprof.Field]int{}
-	for _, f := range file.Fields {
-		if name, descriptor := file.UTF8(f.Name), file.UTF8(f.Descriptor); !f.Flags.Has(classfile.Static) {
-			descriptors[name] = descriptor
-			unmatched[hprof.Field{Name: name, Kind: classfile.KindOf(descriptor)}]++
-		}
+	for _, f := range file.fields {
+		descriptors[f.name] = f.descriptor
+		unmatched[hprof.Field{Name: f.name, Kind: classfile.KindOf(f.descriptor)}]++
 	}
-	same := c.super == nil && file.Super == 0 || c.super != nil && c.super.name == file.ClassName(file.Super)
+	same := c.super == nil && file.super == "" || c.super != nil && c.super.name == file.super
 	for _, f := range c.dumped.Fields {
 		unmatched[f]--
 	}
@@ -283,7 +263,7 @@ func (k *catalog) findReferences(c *entry) {
 	for holder := c; holder != nil; holder = holder.super {
 		for i, s := range holder.slots {
 			if s != nil {
-				c.references, s.users = append(c.references, reference{offset, s}), append(s.users, c)
+				c.references, s.users = append(c.references, reference{int32(offset), !s.ignored, s}), append(s.users, c)
 			}
 			if !c.isArray() {
 				offset += k.dump.SizeOf(holder.dumped.Fields[i].Kind)

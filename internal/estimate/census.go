@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 	"strings"
@@ -16,6 +17,8 @@ import (
 type census struct {
 	*catalog
 	index       *index
+	numbered    []*entry
+	met         int
 	globalRoots map[hprof.ID]bool
 	longArrays  []longArray
 	// fillers holds the arrays that are only unused space, if nothing refers to them. HotSpot's collectors leave such arrays of ints.
@@ -27,17 +30,35 @@ type filler struct {
 	length uint32
 }
 
+type waitingObject struct {
+	id    hprof.ID
+	marks record
+}
+
+// maxWaiting is how many instances of a class may come before the pass waits for its file.
+const maxWaiting = 64
+
 // minFiller is the length below which a filler is not worth looking for.
 const minFiller = 128
 
 func newCensus(k *catalog) *census {
+	k.outlines = newOutlines(k.files)
 	return &census{catalog: k, index: newIndex(), globalRoots: map[hprof.ID]bool{}}
 }
 
 // finish indexes the Class objects too, since Tare makes only those that a program asks for.
 func (k *census) finish() {
+	for _, c := range k.instances {
+		if c != nil && c.waiting != nil {
+			k.decide(c)
+		}
+	}
+	k.indexed = slices.SortedFunc(slices.Values(k.numbered), func(a, b *entry) int { return cmp.Compare(a.met, b.met) })
 	k.complete()
 	if k.mirrors != nil && k.enrol(k.mirrors) {
+		if !slices.Contains(k.indexed, k.mirrors) {
+			k.indexed = append(k.indexed, k.mirrors)
+		}
 		for _, c := range k.dump.Classes {
 			if c.Described {
 				k.index.add(c.ID, k.mirrors.number, 0)
@@ -49,8 +70,8 @@ func (k *census) finish() {
 
 // enrol gives a class a number in the index, unless none is left.
 func (k *census) enrol(c *entry) bool {
-	if c.number < 0 && len(k.indexed) < maxIndexed {
-		c.number, k.indexed = len(k.indexed), append(k.indexed, c)
+	if c.number < 0 && len(k.numbered) < maxIndexed {
+		c.number, k.numbered = len(k.numbered), append(k.numbered, c)
 	}
 	return c.number >= 0
 }
@@ -66,7 +87,7 @@ func (k *census) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
 		k.meet(dumped, len(body))
 	}
 	c := k.instances[dumped.Index]
-	if c.all.count++; c.number < 0 {
+	if c.all.count++; c.number < 0 && c.waiting == nil {
 		return
 	}
 	var marks record
@@ -74,35 +95,52 @@ func (k *census) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
 		marks = fits
 		c.fitting++
 	}
-	k.index.add(object, c.number, marks)
+	if c.waiting == nil {
+		k.index.add(object, c.number, marks)
+	} else if *c.waiting = append(*c.waiting, waitingObject{object, marks}); len(*c.waiting) == maxWaiting {
+		k.decide(c)
+	}
 }
 
-// meet makes the entry for the first instance of a class, and decides whether to index them.
+// meet makes the entry for the first instance of a class, and decides whether to index them if that needs no class file.
+// The tests are cheap and err towards yes. The VM's checks come later, for the classes that would gain.
 func (k *census) meet(dumped *hprof.Class, size int) {
-	c := &entry{dumped: dumped, number: -1}
-	*place(&k.instances, dumped) = c
+	c := &entry{dumped: dumped, number: -1, met: k.met}
+	*place(&k.instances, dumped), k.met = c, k.met+1
+	k.outlines.expect(dumped.Name)
 	for box, known := range k.files.Classes.Boxes {
 		if known != nil && known.Name == dumped.Name && size == class.BoxKind(ref.Box(box)).Size() {
 			c.box = ref.Box(box)
 		}
 	}
-	const reserved = 64 // for the classes of the library
-	if c.box != ref.NoBox || len(k.indexed) < maxIndexed-reserved && k.couldBeValue(dumped.Name, size) {
+	switch {
+	case c.box != ref.NoBox:
+		k.enrol(c)
+	case size > 2*container.MaxPayload: // a reference may be twice as large in a dump
+	case !k.files.InJDK(dumped.Name):
+		c.waiting = new([]waitingObject)
+	case k.hasSpareNumber() && (class.IsPreviewValue(dumped.Name) || k.files.Classes.Values.Asks(dumped.Name)):
 		k.enrol(c)
 	}
 }
 
-// couldBeValue is a cheap test that errs towards yes. The VM's checks come later, for the classes that would gain.
-func (k *census) couldBeValue(name string, size int) bool {
-	switch {
-	case size > 2*container.MaxPayload: // a reference may be twice as large in a dump
-		return false
-	case k.files.InJDK(name):
-		return class.IsPreviewValue(name) || k.files.Classes.Values.Asks(name)
+func (k *census) hasSpareNumber() bool {
+	const reserved = 64 // for the boxes
+	return len(k.numbered) < maxIndexed-reserved
+}
+
+// decide indexes a class of the program, unless its file shows that it is no value.
+func (k *census) decide(c *entry) {
+	waiting := *c.waiting
+	c.waiting = nil
+	if file := k.outlines.get(c.dumped.Name); file.exists && !file.isFinal || !k.hasSpareNumber() {
+		c.fitting = 0
+		return
 	}
-	file, _ := k.classFile(name) // match reports a damaged one
-	return file == nil || file.Flags.Has(classfile.Final) &&
-		!slices.ContainsFunc(file.Fields, func(f classfile.Member) bool { return !f.Flags.Has(classfile.Static | classfile.Final) })
+	k.enrol(c)
+	for _, object := range waiting {
+		k.index.add(object.id, c.number, object.marks)
+	}
 }
 
 // fits reports whether an instance would be an immediate, if its class has those and they depend on the value.
@@ -151,7 +189,8 @@ func (k *census) archiveRoots() []longArray {
 
 func (k *census) PrimitiveArray(object hprof.ID, kind classfile.Kind, length uint32) {
 	if k.primitiveArrays[kind] == nil {
-		k.primitiveArrays[kind] = &entry{name: "[" + string(rune(kind)), element: kind, number: -1}
+		k.primitiveArrays[kind] = &entry{name: "[" + string(rune(kind)), element: kind, number: -1, met: k.met}
+		k.met++
 	}
 	c := k.primitiveArrays[kind]
 	if c.all.addArray(length); kind == classfile.Int && length >= minFiller && k.enrol(c) {

@@ -12,7 +12,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
-	"runtime/debug"
+	"runtime"
 	"slices"
 
 	"github.com/tare-vm/tare/internal/bytemap"
@@ -51,7 +51,7 @@ func Run(request Request) (*Report, error) {
 	if err := e.read(); err != nil {
 		return nil, fmt.Errorf("%s: %w", request.Path, err)
 	}
-	debug.FreeOSMemory() // the index is garbage, and the classes to come should take its place
+	runtime.GC() // the index is garbage, and the classes to come should take its place
 	e.report.Dump = Dump{filepath.Base(request.Path), uint64(dump.FileSize), e.objects, e.described, request.JDK.Release}
 	return e.report, e.price()
 }
@@ -77,13 +77,15 @@ func (e *estimator) read() error {
 		return func(done int64) { e.Progress((pass + float64(done)/float64(max(1, e.dump.FileSize))) / 2) }
 	}
 	first := newCensus(e.catalog)
-	if err := e.dump.Scan(first, progress(0)); err != nil {
+	err := e.dump.Scan(first, progress(0))
+	if err == nil {
+		first.finish()
+	}
+	if e.outlines.close(); err != nil {
 		return err
 	}
-	debug.FreeOSMemory() // the dump's symbols are garbage
-	first.finish()
 	second := newTracer(first)
-	err := e.dump.Scan(second, progress(1))
+	err = e.dump.Scan(second, progress(1))
 	if second.marker.close(); err != nil {
 		return err
 	}
@@ -118,9 +120,9 @@ func (e *estimator) price() error {
 func (e *estimator) listSavings(given *scenario, model *hotspot.Model) error {
 	buffered, heap := given, e.report.Heap[hotspot.Uncompressed]
 	if given.hasFlat() {
-		config := e.Config
-		config.Options.FieldFlattening, config.Options.ArrayFlattening = false, false
-		world, err := offline.Open(config, func(string) {})
+		flags := e.Options
+		flags.FieldFlattening, flags.ArrayFlattening = false, false
+		world, err := e.world.Under(flags)
 		if err != nil {
 			return err
 		}

@@ -39,16 +39,29 @@ type index struct {
 	run     []record
 	runPage hprof.ID
 	cache   []cachedPage
+	recent  [256]*pattern // by a hash
 }
 
-// page holds the records of a range of IDs. Where objects of a few classes follow each other at even steps, it keeps
-// a byte for each: the marks, and above them the place of the class in numbers.
+// page holds the records of a range of IDs. If they are many, of a few classes and at whole granules, it keeps a pattern and
+// a byte for each: the marks, and above them the place of the class in the pattern's numbers.
 type page struct {
-	records     []record
-	marks       []uint8
-	first, step record // offsets
-	numbers     [4]uint16
+	pattern *pattern
+	marks   []uint8
+	records []record // instead, or until the index is finished also besides
 }
+
+// pattern says where the objects of a page are. Pages of one regular structure share a few.
+type pattern struct {
+	starts  [patternWords]uint64 // a bit for each granule
+	before  [patternWords]uint16 // how many bits the earlier words have
+	numbers [1 << (8 - numberShift)]uint16
+}
+
+const (
+	patternWords = 1 << pageBits / granule / 64
+	// minPatterned is how many records take as much memory as a pattern and their marks.
+	minPatterned = 118
+)
 
 type cachedPage struct {
 	key hprof.ID // the page's number plus one
@@ -57,11 +70,12 @@ type cachedPage struct {
 
 func (p *page) len() int { return len(p.records) + len(p.marks) }
 
+// at returns the class and the marks of a record. Its offset may be missing.
 func (p *page) at(i int) record {
 	if p.marks == nil {
 		return p.records[i]
 	}
-	return (p.first+record(i)*p.step)<<offsetShift | record(p.numbers[p.marks[i]>>numberShift])<<numberShift | record(p.marks[i])&allMarks
+	return record(p.pattern.numbers[p.marks[i]>>numberShift])<<numberShift | record(p.marks[i])&allMarks
 }
 
 func (p *page) mark(i int, marks record) {
@@ -88,16 +102,11 @@ func (x *index) flush() {
 	}
 	p := x.pages[x.runPage]
 	if p == nil {
-		p = evenPage(x.run)
+		p = &page{}
 		x.pages[x.runPage] = p
-	} else {
-		for i := range p.marks {
-			x.run = append(x.run, p.at(i))
-		}
-		p.marks = nil
 	}
-	if size := len(p.records) + len(x.run); p.marks == nil {
-		if size > cap(p.records) { // a dump in the order of the graph adds one at a time
+	if p.len() > 0 || !x.pack(p, x.run) {
+		if size := len(p.records) + len(x.run); size > cap(p.records) { // a dump in the order of the graph adds one at a time
 			p.records = append(slices.Grow([]record(nil), size+len(p.records)/4), p.records...)
 		}
 		p.records = append(p.records, x.run...)
@@ -105,38 +114,64 @@ func (x *index) flush() {
 	x.run = x.run[:0]
 }
 
-// evenPage returns a page of marks if the run allows that, and else an empty one.
-func evenPage(run []record) *page {
-	if len(run) < 2 || run[1].offset() <= run[0].offset() {
-		return &page{}
+// pack makes a pattern and marks the whole content of p, if the records allow that.
+func (x *index) pack(p *page, records []record) bool {
+	if len(records) < minPatterned || len(records) > 64*patternWords {
+		return false
 	}
-	p := &page{first: run[0].offset(), step: run[1].offset() - run[0].offset()}
-	numbers := p.numbers[:0]
-	for i, r := range run {
-		known := slices.Contains(numbers, uint16(r.number()))
-		if r.offset() != p.first+record(i)*p.step || !known && len(numbers) == cap(numbers) {
-			return p
+	var made pattern
+	var marks [64 * patternWords]uint8
+	classes, place, free := 0, 0, record(0)
+	for i, r := range records {
+		if r.offset() < free || r.offset()%granule != 0 {
+			return false
 		}
-		if !known {
-			numbers = append(numbers, uint16(r.number()))
+		if number := uint16(r.number()); i == 0 || number != made.numbers[place] {
+			if place = slices.Index(made.numbers[:classes], number); place < 0 {
+				if classes == len(made.numbers) {
+					return false
+				}
+				made.numbers[classes], place, classes = number, classes, classes+1
+			}
+		}
+		made.starts[r.offset()/granule/64] |= 1 << (r.offset() / granule % 64)
+		marks[i], free = uint8(place<<numberShift)|uint8(r&allMarks), r.offset()+1
+	}
+	hash, count := uint64(made.numbers[0]), 0
+	for i, word := range made.starts {
+		made.before[i], count, hash = uint16(count), count+bits.OnesCount64(word), (hash^word^hash>>32)*0x9e3779b97f4a7c15
+	}
+	recent := &x.recent[hash>>56]
+	if *recent == nil || **recent != made {
+		*recent = new(made)
+	}
+	*p = page{pattern: *recent, marks: slices.Clone(marks[:len(records)])}
+	return true
+}
+
+// unpack appends the records that p has packed.
+func (p *page) unpack(to []record) []record {
+	for w, i := 0, 0; i < len(p.marks); w++ {
+		for word := p.pattern.starts[w]; word != 0; word, i = word&(word-1), i+1 {
+			to = append(to, record(64*w+bits.TrailingZeros64(word))*granule<<offsetShift|p.at(i))
 		}
 	}
-	p.marks = make([]uint8, len(run))
-	for i, r := range run {
-		p.marks[i] = uint8(slices.Index(numbers, uint16(r.number())))<<numberShift | uint8(r&allMarks)
-	}
-	return p
+	return to
 }
 
 // finish makes the index ready for find.
 func (x *index) finish() {
 	x.flush()
 	for _, p := range x.pages {
-		if !slices.IsSorted(p.records) {
-			slices.Sort(p.records)
+		if len(p.records) == 0 {
+			continue
+		}
+		x.run = append(p.unpack(x.run[:0]), p.records...)
+		if slices.Sort(x.run); !x.pack(p, x.run) {
+			*p = page{records: append(p.records[:0], x.run...)}
 		}
 	}
-	x.cache = make([]cachedPage, 2<<bits.Len(uint(max(len(x.pages), 1<<10))))
+	x.cache = make([]cachedPage, 1<<bits.Len(uint(max(len(x.pages), 1<<10))))
 }
 
 // all yields every record.
@@ -161,7 +196,11 @@ func (x *index) pageOf(id hprof.ID) *page {
 
 // touch reads about where the record of an object would be, which brings that into the processor's cache.
 func (p *page) touch(id hprof.ID) record {
-	return p.at(int(id%(1<<pageBits)) * p.len() >> pageBits)
+	offset := int(id % (1 << pageBits))
+	if p.marks == nil {
+		return p.records[offset*len(p.records)>>pageBits]
+	}
+	return record(p.marks[offset*len(p.marks)>>pageBits]) | record(p.pattern.starts[offset/granule/64]) | record(p.pattern.before[offset/granule/64])
 }
 
 // find returns the place of the record of an object, if p is not nil and has one.
@@ -172,10 +211,11 @@ func (p *page) find(id hprof.ID) (i int, found bool) {
 	offset := record(id) % (1 << pageBits)
 	if p.marks == nil {
 		i = search(p.records, offset)
-	} else {
-		i = int(min((offset-p.first)/p.step, record(len(p.marks)-1)))
+		return i, p.records[i].offset() == offset
 	}
-	return i, p.at(i).offset() == offset
+	w := offset / granule / 64
+	upToIt := p.pattern.starts[w] << (63 - offset/granule%64)
+	return int(p.pattern.before[w]) + bits.OnesCount64(upToIt) - 1, upToIt>>63 != 0 && offset%granule == 0
 }
 
 // search returns the place of the record with an offset, if there is one, and else any place.

@@ -15,7 +15,10 @@ func TestIndexAgreesWithAMap(t *testing.T) {
 		for range rapid.IntRange(1, 8).Draw(t, "runs") {
 			id := hprof.ID(rapid.OneOf(rapid.Uint64Range(0, 3<<pageBits), rapid.Uint64()).Draw(t, "start"))
 			step, number := hprof.ID(rapid.IntRange(-40, 3000).Draw(t, "step")), rapid.IntRange(0, maxIndexed-1).Draw(t, "number")
-			classes := rapid.IntRange(1, 6).Draw(t, "classes")
+			if rapid.Bool().Draw(t, "dense") {
+				id, step = id&^(granule-1), step%5*granule
+			}
+			classes := rapid.IntRange(1, 20).Draw(t, "classes")
 			for i := range record(rapid.IntRange(1, 600).Draw(t, "count")) {
 				if _, taken := model[id]; !taken {
 					number := (number + int(i)%classes) % maxIndexed

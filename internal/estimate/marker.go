@@ -25,7 +25,7 @@ const (
 	overlap = 64
 )
 
-func newMarker(index *index, indexed []*entry) *marker {
+func newMarker(index *index, numbered []*entry) *marker {
 	m := &marker{full: make(chan []lookup, batches), free: make(chan []lookup, batches), done: make(chan struct{})}
 	for range batches {
 		m.free <- make([]lookup, 0, batchSize)
@@ -33,7 +33,7 @@ func newMarker(index *index, indexed []*entry) *marker {
 	m.batch = <-m.free
 	go func() {
 		defer close(m.done)
-		w := marking{index: index, indexed: indexed}
+		w := marking{index: index, numbered: numbered}
 		for batch := range m.full {
 			for some := range slices.Chunk(batch, overlap) {
 				w.markAll(some)
@@ -46,9 +46,13 @@ func newMarker(index *index, indexed []*entry) *marker {
 
 func (m *marker) add(s *slot, target hprof.ID) {
 	if m.batch = append(m.batch, lookup{s, target}); len(m.batch) == batchSize {
-		m.full <- m.batch
-		m.batch = <-m.free
+		m.handOver()
 	}
+}
+
+func (m *marker) handOver() {
+	m.full <- m.batch
+	m.batch = <-m.free
 }
 
 // close waits until all references are marked.
@@ -60,9 +64,9 @@ func (m *marker) close() {
 
 // marking is the state of a marker's goroutine.
 type marking struct {
-	index   *index
-	indexed []*entry
-	touched record // only so that the reads are kept
+	index    *index
+	numbered []*entry
+	touched  record // only so that the reads are kept
 }
 
 // markAll goes in steps, so that the cache misses of references that go everywhere overlap.
@@ -77,9 +81,7 @@ func (w *marking) markAll(batch []lookup) {
 		}
 	}
 	for i, l := range batch {
-		if !l.slot.ignored {
-			w.mark(l.slot, pages[i], l.target)
-		}
+		w.mark(l.slot, pages[i], l.target)
 	}
 }
 
@@ -90,7 +92,7 @@ func (w *marking) mark(s *slot, page *page, target hprof.ID) {
 		return
 	}
 	r := page.at(i)
-	c := w.indexed[r.number()]
+	c := w.numbered[r.number()]
 	if s.guess && s.holds == nil && !s.wrong && c.mayBeValue {
 		s.holds = c
 	}

@@ -23,11 +23,20 @@ type scenario struct {
 	loader   *offline.Loader
 	classes  map[*entry]*class.Class
 	standIns map[string][]byte // that are about to be loaded under a name of their own
-	err      error             // the first class that the VM would refuse
+	// alike has one class for all the rare ones that have as many fields of each kind.
+	alike        map[fieldCounts]*class.Class
+	hotSpotSizes map[modelled]mem.Offset
+	err          error // the first class that the VM would refuse
+}
+
+type modelled struct {
+	model *hotspot.Model
+	class *class.Class
 }
 
 func (k *catalog) newScenario(world *offline.World) *scenario {
-	s := &scenario{catalog: k, registry: world.Classes, loader: world.NewLoader(), classes: map[*entry]*class.Class{}, standIns: map[string][]byte{}}
+	s := &scenario{catalog: k, registry: world.Classes, loader: world.NewLoader(), classes: map[*entry]*class.Class{}}
+	s.standIns, s.alike, s.hotSpotSizes = map[string][]byte{}, map[fieldCounts]*class.Class{}, map[modelled]mem.Offset{}
 	s.loader.Substitute = func(name string) []byte {
 		if c := k.byName[name]; c != nil && !c.hasFile && k.standInName(c) == name {
 			return s.standIn(c)
@@ -81,9 +90,25 @@ func (s *scenario) load(c *entry) (*class.Class, error) {
 	case c.isArray():
 		return s.registry.Primitive(c.element).ArrayClass()
 	case s.isRare(c):
-		return s.loadWhole(c)
+		return s.loadAlike(c)
 	}
 	return s.loadWithSupers(c)
+}
+
+// fieldCounts counts the fields of 1, 2, 4 and 8 bytes at those places, and the references at 0.
+type fieldCounts [9]int32
+
+func (s *scenario) loadAlike(c *entry) (loaded *class.Class, err error) {
+	var counts fieldCounts
+	for holder := c; holder != nil; holder = holder.super {
+		for _, f := range holder.dumped.Fields {
+			counts[f.Kind.Size()]++
+		}
+	}
+	if s.alike[counts] == nil {
+		s.alike[counts], err = s.loadWhole(c)
+	}
+	return s.alike[counts], err
 }
 
 // isRare reports whether only the sizes of the fields of c matter. Most classes are like that, and their files would fill the memory.
@@ -95,7 +120,11 @@ func (s *scenario) isRare(c *entry) bool {
 
 // refine loads a rare class in full, for a map of its bytes.
 func (s *scenario) refine(c *entry) {
-	if loaded, err := s.loadWithSupers(c); err == nil && loaded.Record.Size == s.class(c).Record.Size {
+	loaded, err := s.loadWithSupers(c)
+	if err != nil || loaded.Record.Size != s.class(c).Record.Size {
+		loaded, err = s.loadWhole(c)
+	}
+	if err == nil {
 		s.classes[c] = loaded
 	}
 }
@@ -270,7 +299,11 @@ func (s *scenario) onHotSpot(model *hotspot.Model, c *entry, objects *tally) uin
 	if c.isArray() {
 		return objects.arrayBytes(func(length uint32) uint64 { return model.ArraySize(c.element, length) })
 	}
-	return objects.count * uint64(model.Layout(s.class(c)).Size)
+	key := modelled{model, s.class(c)}
+	if s.hotSpotSizes[key] == 0 {
+		s.hotSpotSizes[key] = model.Layout(key.class).Size
+	}
+	return objects.count * uint64(s.hotSpotSizes[key])
 }
 
 func (s *scenario) heapOnHotSpot(model *hotspot.Model) (total uint64) {

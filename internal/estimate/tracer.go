@@ -8,36 +8,36 @@ import (
 // tracer is the second pass over a dump, which looks at every reference.
 type tracer struct {
 	*catalog
-	index   *index
-	archive *archive
-	fillers []filler
-	// These stand for the roots, for those that are locked, and for the elements of the archive's roots.
-	roots, monitors, ofHotSpot slot
+	index    *index
+	numbered []*entry
+	archive  *archive
+	fillers  []filler
+	// These stand for the roots, and for those that are locked.
+	roots, monitors slot
 
 	marker *marker
 
 	// Of the array whose elements are coming.
-	elements *slot
+	elements reference
 	captured bool
 }
 
 func newTracer(first *census) *tracer {
-	t := &tracer{catalog: first.catalog, index: first.index, fillers: first.fillers, monitors: slot{weak: true}, ofHotSpot: slot{ignored: true}}
-	t.archive, t.marker = newArchive(t.dump.Classes, first.archiveRoots()), newMarker(t.index, t.indexed)
+	t := &tracer{catalog: first.catalog, index: first.index, numbered: first.numbered, fillers: first.fillers, monitors: slot{weak: true}}
+	t.archive, t.marker = newArchive(t.dump.Classes, first.archiveRoots()), newMarker(t.index, t.numbered)
 	for _, c := range t.dump.Classes {
 		for _, f := range c.Statics {
 			if f.Target != 0 && !t.archive.holds(f.Target) {
-				t.follow(&t.roots, f.Target, false)
+				t.followRoot(&t.roots, f.Target)
 			}
 		}
 	}
 	return t
 }
 
-// follow takes note of a reference. The archive has its own record of those from the objects that it has captured.
-func (t *tracer) follow(s *slot, target hprof.ID, captured bool) {
+func (t *tracer) followRoot(s *slot, target hprof.ID) {
 	if t.archive.contains(target) {
-		t.archive.link(target, captured)
+		t.archive.link(target, false)
 	}
 	t.marker.add(s, target)
 }
@@ -46,9 +46,9 @@ func (t *tracer) Root(kind hprof.RootKind, object hprof.ID) {
 	switch {
 	case object == 0 || kind == hprof.ClassRoot || t.archive.holds(object):
 	case kind == hprof.MonitorRoot:
-		t.follow(&t.monitors, object, false)
+		t.followRoot(&t.monitors, object)
 	default:
-		t.follow(&t.roots, object, false)
+		t.followRoot(&t.roots, object)
 	}
 }
 
@@ -59,8 +59,15 @@ func (t *tracer) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
 	}
 	captured := t.archive.contains(object) && t.archive.capture(object, c, 0)
 	for _, r := range c.references {
-		if target := t.dump.IDAt(body[r.offset:]); target != 0 {
-			t.follow(r.slot, target, captured)
+		target := t.dump.IDAt(body[r.offset:])
+		if target == 0 {
+			continue
+		}
+		if t.archive.contains(target) {
+			t.archive.link(target, captured)
+		}
+		if r.matters {
+			t.marker.add(r.slot, target)
 		}
 	}
 }
@@ -70,19 +77,26 @@ func (t *tracer) ObjectArray(object hprof.ID, dumped *hprof.Class, length uint32
 	if c == nil {
 		return false
 	}
-	t.elements, t.captured = c.slots[0], t.meetArray(object, c, length)
+	t.elements, t.captured = c.references[0], t.meetArray(object, c, length)
 	if t.captured {
 		if ofClass, held := t.archive.held[object]; held && !ofClass {
-			t.elements = &t.ofHotSpot
+			t.elements = reference{}
 		}
 	}
 	return true
 }
 
 func (t *tracer) Elements(ids []byte) {
-	for ; len(ids) > 0; ids = ids[t.dump.IDSize:] {
-		if target := t.dump.IDAt(ids); target != 0 {
-			t.follow(t.elements, target, t.captured)
+	for at := 0; at < len(ids); at += t.dump.IDSize {
+		target := t.dump.IDAt(ids[at:])
+		if target == 0 {
+			continue
+		}
+		if t.archive.contains(target) {
+			t.archive.link(target, t.captured)
+		}
+		if t.elements.matters {
+			t.marker.add(t.elements.slot, target)
 		}
 	}
 }
@@ -108,14 +122,14 @@ func (t *tracer) finish() {
 	t.archive.sweep()
 	for _, f := range t.fillers {
 		page := t.index.pageOf(f.id)
-		if i, _ := page.find(f.id); page.at(i)&seen == 0 {
+		if i, found := page.find(f.id); found && page.at(i)&seen == 0 {
 			ints := t.primitiveArrays[classfile.Int]
 			ints.all.remove(f.length)
 			ints.kept.remove(f.length)
 		}
 	}
 	for r := range t.index.all {
-		c := t.indexed[r.number()]
+		c := t.numbered[r.number()]
 		if r&(seen|pinned) == seen {
 			c.replaceable[r&fits]++
 		}

@@ -63,8 +63,7 @@ func (d *dump) listClasses() []*class.Class {
 		}
 		for _, f := range entry.fields {
 			_, kind := nameAndKind(f)
-			_, size := typeOf(kind)
-			entry.size += size
+			entry.size += sizeOf(kind)
 		}
 		d.classes[c] = entry
 	}
@@ -106,8 +105,7 @@ func (d *dump) describeClass(c *class.Class) {
 	}
 	var statics []record
 	addObject := func(name string, object id) {
-		number, _ := typeOf(classfile.Reference)
-		statics = append(statics, record{}.id(d.texts[name]).u1(number).id(object))
+		statics = append(statics, record{}.id(d.texts[name]).kind(classfile.Reference).id(object))
 	}
 	for i := range c.Fields {
 		switch f := &c.Fields[i]; {
@@ -115,8 +113,7 @@ func (d *dump) describeClass(c *class.Class) {
 		case f.Kind == classfile.Reference:
 			addObject(f.Name, d.linkRef(java.Handle(f.Static).Ref()))
 		default:
-			number, size := typeOf(f.Kind)
-			statics = append(statics, record{}.id(d.texts[f.Name]).u1(number).primitives(f.Static, 1, size))
+			statics = append(statics, record{}.id(d.texts[f.Name]).kind(f.Kind).primitives(f.Static, 1, f.Kind.Size()))
 		}
 	}
 	// The format has no place for the fields of a mirror. As statics they still explain what they keep alive.
@@ -142,8 +139,7 @@ func (d *dump) describeClass(c *class.Class) {
 	r = append(r.id(reserved).id(reserved).u4(entry.size).u2(constants).u2(len(statics)), slices.Concat(statics...)...).u2(len(fields))
 	for _, f := range fields {
 		name, kind := nameAndKind(f)
-		number, _ := typeOf(kind)
-		r = r.id(d.texts[name]).u1(number)
+		r = r.id(d.texts[name]).kind(kind)
 	}
 	d.item(r)
 }

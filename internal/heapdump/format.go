@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/hprof"
 	"github.com/tare-vm/tare/internal/mem"
 )
 
@@ -42,31 +43,18 @@ const (
 // noTrace is the serial number of the empty stack trace: where objects were allocated is not known.
 const noTrace = 1
 
-// typeOf returns the format's number for a kind, and the size of such a value.
-func typeOf(kind classfile.Kind) (number byte, size int) {
-	switch kind {
-	case classfile.Boolean:
-		return 4, 1
-	case classfile.Char:
-		return 5, 2
-	case classfile.Float:
-		return 6, 4
-	case classfile.Double:
-		return 7, 8
-	case classfile.Byte:
-		return 8, 1
-	case classfile.Short:
-		return 9, 2
-	case classfile.Int:
-		return 10, 4
-	case classfile.Long:
-		return 11, 8
+// sizeOf returns the bytes that a value takes in the dump.
+func sizeOf(kind classfile.Kind) int {
+	if kind == classfile.Reference {
+		return idSize
 	}
-	return 2, idSize
+	return kind.Size()
 }
 
 // record is a record or an item under construction.
 type record []byte
+
+func (r record) kind(k classfile.Kind) record { return append(r, hprof.TypeOf(k)) }
 
 func (r record) u1(n byte) record { return append(r, n) }
 func (r record) u2(n int) record  { return binary.BigEndian.AppendUint16(r, uint16(n)) }

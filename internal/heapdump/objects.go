@@ -191,9 +191,9 @@ func (d *dump) fit(length, width int) int {
 }
 
 func (d *dump) primitiveArray(at mem.Addr, c *class.Class) {
-	number, width := typeOf(c.Component.Kind)
+	width := c.Component.Kind.Size()
 	length := d.fit(int(heap.LengthAt(at)), width)
-	head := d.scratchAt(0).u1(itemPrimitiveArray).id(id(at)).u4(noTrace).u4(length).u1(number)
+	head := d.scratchAt(0).u1(itemPrimitiveArray).id(id(at)).u4(noTrace).u4(length).kind(c.Component.Kind)
 	d.array(head, length, width, func(to record, first, count int) record {
 		return to.primitives(at.Plus(heap.ElementsOffset)+mem.Addr(first*width), count, width)
 	})

@@ -1,20 +1,16 @@
 package hprof
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/binary"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/tare-vm/tare/internal/classfile"
 )
 
 const (
-	recentBits    = 8
+	recentBits    = 10
 	recentClasses = 1 << recentBits
-	maxNameSize   = 1<<16 - 1
 )
 
 // class returns the class with an ID, which it adds if it is new.
@@ -29,7 +25,7 @@ func (s *scanner) class(id ID) *Class {
 }
 
 func (s *scanner) recentClass(id ID) **Class {
-	return &s.recent[id*0x9e3779b97f4a7c15>>(64-recentBits)]
+	return &s.recent[id.hash(recentBits)]
 }
 
 func (s *scanner) addClass(id ID) *Class {
@@ -44,65 +40,6 @@ func (s *scanner) addClass(id ID) *Class {
 }
 
 func (c *Class) label() string { return cmp.Or(c.Name, fmt.Sprintf("class %#x", c.ID)) }
-
-// names holds the strings of a dump during the first scan. HotSpot writes its whole symbol table, so they are packed.
-type names struct {
-	chunks  [][]byte // each name follows its length, in two bytes
-	entries []nameEntry
-	sorted  int
-}
-
-// nameEntry takes 12 bytes, where one with an ID in it would take 16.
-type nameEntry struct {
-	high, low  uint32
-	chunk, pos uint16
-}
-
-func (e nameEntry) id() ID { return ID(e.high)<<32 | ID(e.low) }
-
-const nameChunkSize = 1 << 16
-
-func (s *scanner) string(length int64) {
-	id, n := s.id(), &s.names
-	if length -= int64(s.IDSize); length <= 0 || length > maxNameSize {
-		return
-	}
-	text := s.take(int(length))
-	if text[0] != '[' && bytes.IndexByte(text, ';') >= 0 { // a descriptor, which names no class or field
-		return
-	}
-	if len(n.chunks) == 0 || len(n.chunks[len(n.chunks)-1])+2+len(text) >= nameChunkSize {
-		if len(n.chunks) == 1<<16 {
-			s.corrupt(s.insideFrom, "it has more than 4 GiB of names")
-		}
-		n.chunks = append(n.chunks, make([]byte, 0, nameChunkSize))
-	}
-	last := &n.chunks[len(n.chunks)-1]
-	n.entries = append(n.entries, nameEntry{uint32(id >> 32), uint32(id), uint16(len(n.chunks) - 1), uint16(len(*last))})
-	*last = append(binary.BigEndian.AppendUint16(*last, uint16(len(text))), text...)
-}
-
-// name reads the ID of a string, which must have come before, and returns its text or "".
-func (s *scanner) name() string {
-	id, n := s.id(), &s.names
-	if s.scanned {
-		return ""
-	}
-	// A writer may put each name just before its use, so the latest are searched unsorted.
-	if unsorted := len(n.entries) - n.sorted; unsorted > max(256, n.sorted/16) {
-		slices.SortFunc(n.entries, func(a, b nameEntry) int { return cmp.Compare(a.id(), b.id()) })
-		n.sorted = len(n.entries)
-	}
-	i, found := slices.BinarySearchFunc(n.entries[:n.sorted], id, func(e nameEntry, id ID) int { return cmp.Compare(e.id(), id) })
-	for j := len(n.entries) - 1; j >= n.sorted && !found; j-- {
-		i, found = j, n.entries[j].id() == id
-	}
-	if !found {
-		return ""
-	}
-	text := n.chunks[n.entries[i].chunk][n.entries[i].pos:]
-	return string(text[2:][:binary.BigEndian.Uint16(text)])
-}
 
 func (s *scanner) loadClass() {
 	s.skip(4) // its serial number
@@ -120,7 +57,7 @@ func internalName(name string) string {
 		return name
 	}
 	descriptor := "L" + element + ";"
-	for _, kind := range kinds[4:12] {
+	for _, kind := range []classfile.Kind("ZCFDBSIJ") {
 		if kind.String() == element {
 			descriptor = string(rune(kind))
 		}

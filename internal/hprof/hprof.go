@@ -22,6 +22,8 @@ const (
 // ID names an object within one dump. It is 0 for null.
 type ID uint64
 
+func (id ID) hash(bits uint) uint { return uint(id * 0x9e3779b97f4a7c15 >> (64 - bits)) }
+
 // Class is a class or an array class. One that the first scan has not yet reached the description of has only ID and Index.
 type Class struct {
 	ID ID
@@ -40,6 +42,8 @@ type Class struct {
 	superID  ID
 	bodySize int   // of its instances, or -1 until one is seen
 	firstUse int64 // the offset of the record that first named it
+	// references has the offsets of those in an instance, once a digest needs them.
+	references []int32
 }
 
 // Field is a field as a dump knows it: a reference has no type, and nothing has flags.
@@ -115,6 +119,7 @@ type Dump struct {
 	file    *os.File
 	byID    map[ID]*Class
 	scanned bool
+	digest  digest
 }
 
 // Open opens a dump. It must be a regular file, so that it can be scanned more than once.
@@ -136,7 +141,10 @@ func Open(path string) (*Dump, error) {
 }
 
 // Close closes the file.
-func (d *Dump) Close() { _ = d.file.Close() } // nothing was written
+func (d *Dump) Close() {
+	_ = d.file.Close() // nothing was written
+	d.digest.drop()
+}
 
 // IDAt returns the ID that data starts with.
 func (d *Dump) IDAt(data []byte) ID {
@@ -155,10 +163,8 @@ func (d *Dump) SizeOf(kind classfile.Kind) int {
 }
 
 // Scan reads the whole dump. It tells progress, if that is not nil, how much of the file it has read.
+// Only the first scan gives the values of primitive fields: in a later one, their bytes mean nothing.
 func (d *Dump) Scan(v Visitor, progress func(done int64)) (err error) {
-	s := &scanner{Dump: d, visitor: v}
-	s.open(d, progress)
-	defer s.close()
 	defer func() {
 		if fault := recover(); fault != nil {
 			stopped, ok := fault.(stop)
@@ -166,8 +172,23 @@ func (d *Dump) Scan(v Visitor, progress func(done int64)) (err error) {
 				panic(fault)
 			}
 			err = stopped.error
+			d.digest.drop()
 		}
 	}()
+	if d.digest.file != nil {
+		d.replay(v, progress)
+		return nil
+	}
+	s := &scanner{Dump: d, visitor: v}
+	s.open(d, progress)
+	defer s.close()
+	if d.Gzipped && !d.scanned {
+		if d.digest = (digest{file: createUnlinked()}); d.digest.file != nil {
+			r := &recorder{Dump: d, visitor: v, buffer: make([]byte, wordSize, bufferSize)}
+			s.visitor = r
+			defer r.flush()
+		}
+	}
 	s.header()
 	s.records()
 	if !d.scanned {

@@ -6,9 +6,18 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"runtime"
+
+	"github.com/tare-vm/tare/internal/gunzip"
 )
 
-const bufferSize = 128 << 10
+const (
+	bufferSize = 128 << 10
+	// elementsSize is how much of an array a visitor gets at once.
+	elementsSize = bufferSize / 4
+	// A lane is added for so many bytes of a gzipped file, so that their memory stays a small part of it.
+	bytesPerLane = 16 * gunzip.LaneSize
+)
 
 // stop is the panic that ends a scan. It keeps error checks out of the loop over the objects.
 type stop struct{ error }
@@ -19,7 +28,8 @@ type input struct {
 	at       int   // the next byte of buffer
 	start    int64 // the offset of buffer in the data
 	plain    *io.SectionReader
-	inflater *inflater // in place of plain
+	inflater *gunzip.Reader // in place of plain
+	fileSize int64
 	progress func(int64)
 
 	// What is being read, for messages.
@@ -28,9 +38,9 @@ type input struct {
 }
 
 func (in *input) open(d *Dump, progress func(int64)) {
-	in.buffer, in.progress = make([]byte, 0, bufferSize), progress
+	in.fileSize, in.progress = d.FileSize, progress
 	if file := io.NewSectionReader(d.file, 0, d.FileSize); d.Gzipped {
-		in.inflater = newInflater(file)
+		in.inflater = gunzip.NewReader(file, int(min(d.FileSize/bytesPerLane, int64(runtime.GOMAXPROCS(0)))))
 	} else {
 		in.plain = file
 	}
@@ -38,7 +48,7 @@ func (in *input) open(d *Dump, progress func(int64)) {
 
 func (in *input) close() {
 	if in.inflater != nil {
-		in.inflater.close()
+		in.inflater.Close()
 	}
 }
 
@@ -72,7 +82,7 @@ func (in *input) fill(n int) bool {
 		case err == io.EOF:
 			return false
 		case err == io.ErrUnexpectedEOF:
-			in.truncated(end, fmt.Sprintf("the gzip data stops short, at offset %d of the file", in.inflater.file.Size()))
+			in.truncated(end, fmt.Sprintf("the gzip data stops short, at offset %d of the file", in.fileSize))
 		case ofSystem:
 			panic(stop{err})
 		default:
@@ -85,8 +95,8 @@ func (in *input) fill(n int) bool {
 func (in *input) read(p []byte) (n int, err error) {
 	var done int64
 	if in.inflater != nil {
-		n, err = in.inflater.read(p)
-		done = in.inflater.consumed.Load()
+		n, err = in.inflater.Read(p)
+		done = in.inflater.Offset()
 	} else {
 		n, err = in.plain.Read(p)
 		done = in.start + int64(len(in.buffer)+n)

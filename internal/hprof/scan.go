@@ -23,11 +23,11 @@ const (
 	tagPrimitiveArray = 0x23
 )
 
-// kinds gives the kind for each number of a type.
-var kinds = [256]classfile.Kind{
-	2: classfile.Reference, 4: classfile.Boolean, 5: classfile.Char, 6: classfile.Float, 7: classfile.Double,
-	8: classfile.Byte, 9: classfile.Short, 10: classfile.Int, 11: classfile.Long,
-}
+// kinds has each kind at the place that is the format's number for its type.
+const kinds = "  L ZCFDBSIJ"
+
+// TypeOf returns the format's number for a kind.
+func TypeOf(kind classfile.Kind) byte { return byte(strings.IndexByte(kinds, byte(kind))) }
 
 // scanner is one pass over a dump.
 type scanner struct {
@@ -43,10 +43,10 @@ func (s *scanner) id() ID { return s.IDAt(s.take(s.IDSize)) }
 
 func (s *scanner) kind() classfile.Kind {
 	number := s.u8()
-	if kinds[number] == 0 {
+	if int(number) >= len(kinds) || kinds[number] == ' ' {
 		s.corrupt(s.offset()-1, "%d is not the number of a type", number)
 	}
-	return kinds[number]
+	return classfile.Kind(kinds[number])
 }
 
 func (s *scanner) header() {
@@ -74,16 +74,7 @@ func (s *scanner) header() {
 func (s *scanner) records() {
 	hasHeap, inSegments := false, false
 	for s.at < len(s.buffer) || s.fill(1) {
-		start := s.offset()
-		s.inside, s.insideFrom = "the record", start
-		tag := s.u8()
-		if (tag == 0 || tag > tagLastPlain) && tag != tagHeapSegment && tag != tagHeapEnd {
-			s.corrupt(start, "%#02x is not the tag of a record", tag)
-		}
-		s.skip(4) // the time
-		length := int64(s.u32())
-		s.end = s.offset() + length
-		switch {
+		switch tag := s.startRecord(); {
 		case tag == tagHeap || tag == tagHeapSegment:
 			if hasHeap && !inSegments {
 				panic(stop{errors.New("the file holds more than one heap dump")})
@@ -94,7 +85,7 @@ func (s *scanner) records() {
 			inSegments = false
 		case s.scanned:
 		case tag == tagString:
-			s.string(length)
+			s.string()
 		case tag == tagLoadClass:
 			s.loadClass()
 		}
@@ -106,6 +97,16 @@ func (s *scanner) records() {
 	} else if inSegments {
 		s.truncated(s.offset(), "it ends before the record that closes the heap")
 	}
+}
+
+func (s *scanner) startRecord() (tag uint8) {
+	s.inside, s.insideFrom = "the record", s.offset()
+	if tag = s.u8(); (tag == 0 || tag > tagLastPlain) && tag != tagHeapSegment && tag != tagHeapEnd {
+		s.corrupt(s.insideFrom, "%#02x is not the tag of a record", tag)
+	}
+	length := binary.BigEndian.Uint32(s.take(8)[4:]) // after the time
+	s.end = s.offset() + int64(length)
+	return tag
 }
 
 // within checks that n more bytes are part of the current record.
@@ -161,6 +162,7 @@ func (s *scanner) instance() {
 			s.corrupt(s.insideFrom, "an instance has %d bytes, and the limit is %d", size, MaxInstanceSize)
 		}
 		class.bodySize, class.firstUse = size, s.insideFrom
+		s.dropNames()
 	}
 	s.within(int64(size))
 	s.visitor.Instance(object, class, s.take(size))
@@ -191,7 +193,7 @@ func (s *scanner) objectArray() {
 		return
 	}
 	for left > 0 {
-		size := min(left, bufferSize/4)
+		size := min(left, elementsSize)
 		s.visitor.Elements(s.take(int(size)))
 		left -= size
 	}

@@ -2,7 +2,7 @@
 //
 // Every module of the JDK counts as part of the boot loader, which changes no layout.
 //
-// Invariant: a class must not be used after its World is closed. A World is for one goroutine.
+// Invariant: a class must not be used after its World is closed. A World is for one goroutine, but for ClassFile and InJDK.
 package offline
 
 import (
@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
@@ -30,18 +31,36 @@ type Config struct {
 // World is the JDK's classes and a class path under one set of flags.
 type World struct {
 	*vm.Unbooted
-	path *classpath.Boot
-	host host
+	config  Config
+	path    *classPath
+	host    host
+	modules sync.Map // by package, with "" for one that is not the JDK's
+}
+
+// classPath keeps its jars open for as long as a world uses it.
+type classPath struct {
+	*classpath.Boot
+	worlds int
 }
 
 // Open returns a world. Warnings of classes that a wildcard matches in vain go to warn.
 func Open(config Config, warn func(string)) (*World, error) {
+	return open(config, &classPath{Boot: classpath.NewBoot(nil, filepath.SplitList(config.ClassPath), nil)}, warn)
+}
+
+// Under returns a world with the same JDK and class path under other flags. It gives no warnings.
+func (w *World) Under(flags options.Options) (*World, error) {
+	return open(Config{flags, w.config.JDK, w.config.ClassPath}, w.path, func(string) {})
+}
+
+func open(config Config, path *classPath, warn func(string)) (*World, error) {
 	config.Options.Properties = []options.Property{{Key: "java.class.path", Value: config.ClassPath}}
 	unbooted, err := vm.NewUnbooted(config.Options, config.JDK)
 	if err != nil {
 		return nil, err
 	}
-	w := &World{Unbooted: unbooted, path: classpath.NewBoot(nil, filepath.SplitList(config.ClassPath), nil)}
+	w := &World{Unbooted: unbooted, config: config, path: path}
+	path.worlds++
 	w.host.loaders = map[*class.Loader]*Loader{}
 	r := w.Classes
 	inModule := r.FindBoot
@@ -56,12 +75,20 @@ func Open(config Config, warn func(string)) (*World, error) {
 
 // Close gives back the world's memory and files.
 func (w *World) Close() {
-	w.path.Close()
+	if w.path.worlds--; w.path.worlds == 0 {
+		w.path.Close()
+	}
 	w.Unbooted.Close()
 }
 
 func (w *World) moduleOf(name string) string {
-	return w.Image.ModuleOf(name[:max(0, strings.LastIndexByte(name, '/'))])
+	pkg := name[:max(0, strings.LastIndexByte(name, '/'))]
+	if module, known := w.modules.Load(pkg); known {
+		return module.(string)
+	}
+	module := w.Image.ModuleOf(pkg)
+	w.modules.Store(strings.Clone(pkg), module)
+	return module
 }
 
 // InJDK reports whether the package of a class belongs to a module of the JDK.

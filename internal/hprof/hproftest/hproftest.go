@@ -6,9 +6,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
+	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/hprof"
 )
 
@@ -54,7 +54,7 @@ func (d *Dump) Entry(tag byte, parts ...[]byte) {
 	d.heap = append(append(d.heap, tag), slices.Concat(parts...)...)
 }
 
-func typeOf(kind byte) []byte { return []byte{byte(strings.IndexByte("  L ZCFDBSIJ", kind))} }
+func typeOf(kind byte) []byte { return []byte{hprof.TypeOf(classfile.Kind(kind))} }
 
 // Class adds a class of an application. A field is a kind and a name: Ix, Lnext.
 func (d *Dump) Class(name string, super hprof.ID, fields ...string) hprof.ID {
