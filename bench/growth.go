@@ -95,7 +95,7 @@ func (r *runner) leastUsage(ctx context.Context, w workload, vms ...vm) (usage, 
 		} else if i > 0 && o.output != least.Output {
 			return least, fmt.Errorf("%s prints different output from one run to the next", v.name)
 		}
-		least = usage{min(least.Seconds, o.processorTime.Seconds()), min(least.MiB, o.figures[peakMemory]), o.output}
+		least = usage{min(least.Seconds, o.figures[wallTime]), min(least.MiB, o.figures[peakMemory]), o.output}
 	}
 	return least, nil
 }
@@ -127,7 +127,7 @@ func (r *runner) rivalUsage(ctx context.Context, w workload) (u usage, err error
 	return u, errors.Join(err, os.MkdirAll(r.keep, 0o755), os.WriteFile(path, kept, 0o644))
 }
 
-// costs holds the processor time and the peak memory of one size of a case.
+// costs holds the wall time and the peak memory of one size of a case.
 type costs [2]pair
 
 func (r *runner) costsOf(ctx context.Context, w workload) (costs, error) {
