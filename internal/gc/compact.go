@@ -37,8 +37,8 @@ type compaction struct {
 	// movableCells is how far below the heap's start the cells that may move begin.
 	movableCells mem.Addr
 
-	cellsClaimed atomic.Bool
-	pagesClaimed atomic.Int64 // fixed pages of cells handed out for updating
+	pagesUpdated atomic.Int64
+	pagesClaimed atomic.Int64 // pages of cells handed out for updating
 	claimed      atomic.Int64 // regions handed out for updating
 	moveMu       sync.Mutex
 	moving       bool
@@ -48,7 +48,8 @@ type compaction struct {
 func (c *Collector) collectFull(mode fullMode) fullOutcome {
 	start := time.Now()
 	c.team.limit = c.config.Workers
-	live, liveCells, keptSoft := c.mark(mode.lastResort)
+	live, keptSoft := c.mark(mode.lastResort)
+	liveCells := c.countLiveCells()
 
 	k := &compaction{Collector: c}
 	var allowed, allowedInCells mem.Addr
@@ -197,13 +198,13 @@ func (k *compaction) work(w *worker) {
 	}
 }
 
-// workOnCells has one worker slide the cells that move, and all of them update those that stay.
+// workOnCells has all workers update the pages, and the one that ends that slide the cells.
 func workOnCells[W word](k *compaction, w *worker) {
-	if !k.cellsClaimed.Swap(true) {
-		compactCells[W](k, w)
-	}
-	for i := int(k.pagesClaimed.Add(1) - 1); i < k.cells.fixed; i = int(k.pagesClaimed.Add(1) - 1) {
-		updateFixedPage[W](k, w, i)
+	pages := int64(k.cells.used)
+	for i := k.pagesClaimed.Add(1) - 1; i < pages; i = k.pagesClaimed.Add(1) - 1 {
+		if updatePage[W](k, w, int(i)); k.pagesUpdated.Add(1) == pages {
+			k.moveCells()
+		}
 	}
 }
 

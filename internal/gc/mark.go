@@ -98,9 +98,9 @@ func (r *regionMarks) raiseReach(reach uint32) {
 
 // marker is a worker's part in marking.
 type marker struct {
-	live, liveCells mem.Addr
-	groups          []heap.Group // newly found to be live
-	keptSoft        bool         // a soft reference holds an object
+	live     mem.Addr
+	groups   []heap.Group // newly found to be live
+	keptSoft bool         // a soft reference holds an object
 }
 
 // marking is the tracer of a full collection.
@@ -110,7 +110,8 @@ type marking struct {
 }
 
 // mark finds what is live, clears references and weak roots to the rest, and frees dead groups.
-func (c *Collector) mark(clearSoft bool) (live, liveCells mem.Addr, keptSoft bool) {
+// It counts the bytes of the objects that have headers.
+func (c *Collector) mark(clearSoft bool) (live mem.Addr, keptSoft bool) {
 	m := marking{c, markRound[uint64]}
 	if c.heap.Narrow {
 		m.round = markRound[uint32]
@@ -136,10 +137,10 @@ func (c *Collector) mark(clearSoft bool) (live, liveCells mem.Addr, keptSoft boo
 	dead := c.roots.sweep(func(g heap.Group) bool { return c.marks.groups[g/32]&(1<<(g%32)) != 0 })
 	c.result.DeadGroups = append(c.result.DeadGroups, dead...)
 	for _, w := range c.team.workers {
-		live, liveCells, keptSoft = live+w.live, liveCells+w.liveCells, keptSoft || w.keptSoft
+		live, keptSoft = live+w.live, keptSoft || w.keptSoft
 		w.marker = marker{}
 	}
-	return live, liveCells, keptSoft
+	return live, keptSoft
 }
 
 func (m marking) markRoot(slot *ref.Ref) {
@@ -217,7 +218,7 @@ func markRound[W word](w *worker, tasks int) {
 			}
 			w.stack, tasks = w.stack[:len(stack)], tasks-count
 			if count == 0 && stack[len(stack)-1]>>countShift == cellCount {
-				next, tasks = -1, tasks-scanCells[W](w)
+				next, tasks = -1, tasks-markCells[W](w)
 				continue
 			}
 			if count == 0 {

@@ -21,7 +21,7 @@ const (
 func (w *worker) countFilled(bytes mem.Addr) {
 	c := w.c
 	if c.team.filled += bytes; c.team.filled > RegionSize+c.youngBytes/warmDivisor {
-		w.warmMark = 0x80 | byte(c.stats.YoungCount)
+		w.warmMark = 0x80 | byte(c.Collections())
 	}
 }
 
@@ -31,9 +31,18 @@ func (w *worker) warmBlock(cell mem.Addr) {
 	w.scouted = uint64(b[0][0] + b[1][0] + b[2][0] + b[3][0] + b[4][0] + b[5][0] + b[6][0] + b[7][0])
 }
 
+func (w *worker) needsWarming(object mem.Addr) bool {
+	return w.warmMark != 0 && *w.spanMark(object) != w.warmMark
+}
+
+func (w *worker) spanMark(object mem.Addr) *byte {
+	return mem.At[byte](w.cards + object&^(warmSpan-1)>>heap.CardShift)
+}
+
 // warm reads the span around an object. When much survives, its neighbours are about to be copied
 // too, but in an order that the processor cannot foresee.
 func (w *worker) warm(object mem.Addr) {
+	*w.spanMark(object) = w.warmMark
 	span := mem.At[[warmSpan]byte](object &^ (warmSpan - 1))
 	var sum byte
 	for i := 0; i < warmSpan; i += 4 * cacheLine {

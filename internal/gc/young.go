@@ -163,11 +163,8 @@ func copyRound[W word](w *worker, tasks int) {
 			reachLarge[W](w, slot, from, shape)
 			continue
 		}
-		if w.warmMark != 0 {
-			if card := mem.At[byte](w.cards + from&^(warmSpan-1)>>heap.CardShift); *card != w.warmMark {
-				*card = w.warmMark
-				w.warm(from)
-			}
+		if w.needsWarming(from) {
+			w.warm(from)
 		}
 		grown := size
 		if heap.Header(first)&hashBits == heap.HashAsked {
@@ -176,9 +173,11 @@ func copyRound[W word](w *worker, tasks int) {
 		age, place := int(first>>heap.AgeShift)&maxAge, toOld
 		if age < w.c.policy.tenureAge && !w.full {
 			place = toSurvivor
-		} else if shape.CellSize != 0 && heap.Header(first)&(hashBits|heap.Locked|heap.Parked) == 0 && !w.noCells &&
-			shape.CountPromotion() && promoteToCell[W](w, slot, from, first, shape) {
-			continue
+		} else if shape.CellSize != 0 && heap.Header(first)&(hashBits|heap.Locked|heap.Parked) == 0 && !w.noCells && shape.CountPromotion() {
+			if done := promoteToCells[W](w, slot, from, first, shape); done > 0 {
+				tasks -= done - 1
+				continue
+			}
 		}
 		buffer := &w.to[place]
 		to := buffer.Top

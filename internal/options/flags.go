@@ -97,6 +97,7 @@ func (p *parser) settings() []setting {
 		{"MaxDirectMemorySize", number, p.maxDirectMemory},
 		{"ReservedCodeCacheSize", number, p.sized(&p.CodeCacheSize, 512*kib, 2*kib*kib*kib, "code cache size, which is from 512k to 2g")},
 		integer("ActiveProcessorCount", &p.Processors, -1, 1<<16),
+		integer("ParallelGCThreads", &p.CollectorThreads, 0, 1<<16),
 		toggle("UseContainerSupport", &p.ContainerSupport),
 
 		toggle("UseCompressedOops", &p.CompressedOops),

@@ -19,7 +19,7 @@ type Options struct {
 	InputArguments []string
 
 	MaxHeap, InitialHeap, StackSize     uint64 // in bytes
-	Processors                          int
+	Processors, CollectorThreads        int
 	ContainerSupport                    bool // the limits of control groups count
 	CompressedOops, Fixnums, Headerless bool
 	Alignment                           int    // of objects, in bytes

@@ -2,6 +2,7 @@
 package vm
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -126,7 +127,7 @@ func (v *VM) makeHeap(classSpace, rootSpace mem.Range) (err error) {
 		}
 	}
 	config := gc.Config{
-		Initial: o.InitialHeap, Workers: o.Processors, Stress: o.StressGC, Verify: o.VerifyHeap, RootSpace: rootSpace,
+		Initial: o.InitialHeap, Workers: cmp.Or(o.CollectorThreads, o.Processors), Stress: o.StressGC, Verify: o.VerifyHeap, RootSpace: rootSpace,
 		Reserve:      o.DeoptimizationReserve,
 		Roots:        func(visit func(*ref.Ref)) { r.World.EachRoot(visit); r.Classes.EachIndexed(visit) },
 		ActiveGroups: func(visit func(heap.Group)) { r.World.EachActiveGroup(visit) },
