@@ -22,7 +22,7 @@ to name in -XX:ValueClasses. With the program's class path, it confirms those by
 To get a dump from HotSpot: jcmd PID GC.heap_dump /path/to/heap.hprof`
 
 // estimateGCPercent keeps the process close to its live data, most of which has no pointers and is cheap to collect.
-const estimateGCPercent = 20
+const estimateGCPercent = 40
 
 func runEstimate(args []string, stdout, stderr io.Writer) error {
 	var request estimate.Request

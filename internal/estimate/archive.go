@@ -3,7 +3,6 @@ package estimate
 import (
 	"slices"
 
-	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/hprof"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -35,17 +34,8 @@ type archive struct {
 	}
 	// held has the arrays that HotSpot itself holds, and is true of those that belong to a loaded class.
 	held  map[hprof.ID]bool
-	nodes []node
-	links []uint32 // the granules that the nodes refer to
-	marks []uint8  // by granule
-	// places has, by granule, one more than the place of its node. Only sweep needs it.
-	places []uint32
-}
-
-type node struct {
-	class              *entry
-	granule, length    uint32
-	firstLink, endLink uint32
+	marks []uint8 // by granule
+	graph
 }
 
 // The marks of a granule.
@@ -84,6 +74,8 @@ func newArchive(classes []*hprof.Class, roots []longArray) *archive {
 	if len(a.held) == 0 || len(roots) == 0 {
 		return a
 	}
+	a.marks = make([]uint8, 0, maxChunks*granulesPerChunk)
+	a.starts = make([]uint64, cap(a.marks)/64)
 	for _, root := range roots {
 		a.held[root.id] = false
 		for _, number := range append(root.chunks, root.id>>chunkBits) {
@@ -98,9 +90,9 @@ func newArchive(classes []*hprof.Class, roots []longArray) *archive {
 }
 
 func (a *archive) addChunk(number hprof.ID) {
-	if chunk := &a.chunks[number%chunkTableSize]; chunk.key == 0 && len(a.marks) < maxChunks*granulesPerChunk {
+	if chunk := &a.chunks[number%chunkTableSize]; chunk.key == 0 && len(a.marks) < cap(a.marks) {
 		chunk.key, chunk.first = number+1, uint32(len(a.marks))
-		a.marks = append(a.marks, make([]uint8, granulesPerChunk)...)
+		a.marks = a.marks[:len(a.marks)+granulesPerChunk]
 	}
 }
 
@@ -119,11 +111,11 @@ func (a *archive) holds(id hprof.ID) bool {
 
 // capture adds an object that the archive contains, and reports whether there was room.
 func (a *archive) capture(id hprof.ID, c *entry, length uint32) bool {
-	links := len(a.links) + len(c.references)*int(max(length, 1))
-	if len(a.nodes) == len(a.marks) || links > maxLinks {
+	links := a.links + len(c.references)*int(max(length, 1))
+	if a.nodes == len(a.marks) || links > maxLinks {
 		return false
 	}
-	a.nodes = append(a.nodes, node{c, a.granuleOf(id), length, uint32(len(a.links)), uint32(len(a.links))})
+	a.addNode(c, a.granuleOf(id), length)
 	return true
 }
 
@@ -135,36 +127,27 @@ func (a *archive) link(target hprof.ID, fromCaptured bool) {
 		return
 	}
 	a.marks[to] |= fromInside
-	a.links = append(a.links, to)
-	a.nodes[len(a.nodes)-1].endLink++
-}
-
-func (a *archive) nodeAt(granule uint32) *node {
-	if place := a.places[granule]; place != 0 {
-		return &a.nodes[place-1]
-	}
-	return nil
+	a.addLink(to)
 }
 
 // isUsedConstant guesses whether Tare would have made a constant of a class. The archive has every literal, and Tare only
 // those that are run. Most are messages, which are not; a long one is a table, which the class decodes as it starts.
-func (a *archive) isUsedConstant(n *node) bool {
+func (a *archive) isUsedConstant(n node) bool {
 	const longLiteral = 256
-	if n == nil || n.class.name != "java/lang/String" {
-		return n != nil
+	if n.class == nil || n.class.name != "java/lang/String" {
+		return n.class != nil
 	}
-	return slices.ContainsFunc(a.links[n.firstLink:n.endLink], func(to uint32) bool {
-		bytes := a.nodeAt(to)
-		return bytes != nil && bytes.length >= longLiteral
-	})
+	for i := n.firstLink; a.isLink(i); i++ {
+		if a.nodeAt(a.word(i)).length >= longLiteral {
+			return true
+		}
+	}
+	return false
 }
 
 // sweep takes what only HotSpot reaches out of the objects that are kept.
 func (a *archive) sweep() {
-	a.places = make([]uint32, len(a.marks))
-	for i, n := range a.nodes {
-		a.places[n.granule] = uint32(i + 1)
-	}
+	a.seal()
 	for id, ofClass := range a.held {
 		if a.contains(id) && ofClass {
 			a.marks[a.granuleOf(id)] |= heldForClass
@@ -173,26 +156,32 @@ func (a *archive) sweep() {
 		}
 	}
 	var stack []uint32
-	for _, n := range a.nodes {
-		marks, isLock := a.marks[n.granule], n.class.element == classfile.Int && n.length == 0
-		// A dump leaves out the fields of Class objects, so what nothing refers to is in use.
-		if marks&fromOutside != 0 || marks == 0 && !isLock {
-			stack = append(stack, n.granule)
+	push := func(granule uint32) {
+		if a.marks[granule]&reached == 0 {
+			a.marks[granule] |= reached
+			stack = append(stack, granule)
 		}
-		for _, to := range a.links[n.firstLink:n.endLink] {
-			if marks&heldForClass != 0 && a.isUsedConstant(a.nodeAt(to)) {
-				stack = append(stack, to)
+	}
+	for _, n := range a.all {
+		// A dump leaves out the fields of Class objects, so what nothing refers to is in use.
+		marks := a.marks[n.granule]
+		if marks&fromOutside != 0 || marks == 0 && !n.isLock() {
+			push(n.granule)
+		}
+		for i := n.firstLink; marks&heldForClass != 0 && a.isLink(i); i++ {
+			if a.isUsedConstant(a.nodeAt(a.word(i))) {
+				push(a.word(i))
+			}
+		}
+		for len(stack) > 0 {
+			next := a.nodeAt(stack[len(stack)-1])
+			stack = stack[:len(stack)-1]
+			for i := next.firstLink; next.class != nil && a.isLink(i); i++ {
+				push(a.word(i))
 			}
 		}
 	}
-	for len(stack) > 0 {
-		n := a.nodeAt(stack[len(stack)-1])
-		if stack = stack[:len(stack)-1]; n != nil && a.marks[n.granule]&reached == 0 {
-			a.marks[n.granule] |= reached
-			stack = append(stack, a.links[n.firstLink:n.endLink]...)
-		}
-	}
-	for _, n := range a.nodes {
+	for _, n := range a.all {
 		if a.marks[n.granule]&reached == 0 && n.class.box == ref.NoBox { // boxes are priced by their values
 			n.class.kept.remove(n.length)
 		}

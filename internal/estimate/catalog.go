@@ -27,6 +27,7 @@ type entry struct {
 	// waiting is not nil until it is known whether to index the class, and has its instances.
 	waiting *[]waitingObject
 	box     ref.Box
+	inGraph uint32 // its place in the archive's classes plus one, or 0
 	fitting uint64 // instances that would be immediates
 
 	super       *entry

@@ -1,10 +1,10 @@
 // Package estimate works out from a heap dump what the same objects would take on Tare.
 //
-// It reads the dump twice. The first pass counts the objects, and indexes those that could be values.
+// It makes two passes over the dump. The first pass counts the objects, and indexes those that could be values.
 // The second follows the references to them, to learn which would vanish into flat containers and which
 // are shared. Then it prices the counts, with classes that the VM's own code lays out.
 //
-// Invariant: it keeps up to four bytes for each object that could be a value, and nothing for any other
+// Invariant: it keeps from one to four bytes for each object that could be a value, and nothing for any other
 // but the few that may belong to HotSpot itself.
 package estimate
 
@@ -81,7 +81,8 @@ func (e *estimator) read() error {
 	if err == nil {
 		first.finish()
 	}
-	if e.outlines.close(); err != nil {
+	e.outlines.close()
+	if e.outlines = nil; err != nil {
 		return err
 	}
 	second := newTracer(first)

@@ -208,14 +208,18 @@ func (p *page) find(id hprof.ID) (i int, found bool) {
 	if p == nil {
 		return 0, false
 	}
-	offset := record(id) % (1 << pageBits)
-	if p.marks == nil {
-		i = search(p.records, offset)
-		return i, p.records[i].offset() == offset
+	if p.marks != nil {
+		return p.findPacked(id)
 	}
-	w := offset / granule / 64
-	upToIt := p.pattern.starts[w] << (63 - offset/granule%64)
-	return int(p.pattern.before[w]) + bits.OnesCount64(upToIt) - 1, upToIt>>63 != 0 && offset%granule == 0
+	offset := record(id) % (1 << pageBits)
+	i = search(p.records, offset)
+	return i, p.records[i].offset() == offset
+}
+
+func (p *page) findPacked(id hprof.ID) (i int, found bool) {
+	w := id / granule / 64 % patternWords
+	upToIt := p.pattern.starts[w] << (^id / granule % 64)
+	return int(p.pattern.before[w]) + bits.OnesCount64(upToIt) - 1, int64(upToIt) < 0 && id%granule == 0
 }
 
 // search returns the place of the record with an offset, if there is one, and else any place.

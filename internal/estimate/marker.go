@@ -20,7 +20,7 @@ type lookup struct {
 }
 
 const (
-	batchSize, batches = 4096, 4
+	batchSize, batches = 4096, 6
 	// overlap is how many lookups have their cache misses at once.
 	overlap = 64
 )
@@ -66,7 +66,13 @@ func (m *marker) close() {
 type marking struct {
 	index    *index
 	numbered []*entry
-	touched  record // only so that the reads are kept
+	// searched remembers searches, since many references go to a few objects, and those lie among others of many classes.
+	searched [1 << 9]struct {
+		target hprof.ID
+		place  int32
+		found  bool
+	}
+	touched record // only so that the reads are kept
 }
 
 // markAll goes in steps, so that the cache misses of references that go everywhere overlap.
@@ -81,12 +87,27 @@ func (w *marking) markAll(batch []lookup) {
 		}
 	}
 	for i, l := range batch {
-		w.mark(l.slot, pages[i], l.target)
+		if pages[i] != nil {
+			w.mark(l.slot, pages[i], l.target)
+		} else {
+			l.slot.wrong = l.slot.guess
+		}
 	}
 }
 
 func (w *marking) mark(s *slot, page *page, target hprof.ID) {
-	i, found := page.find(target)
+	var i int
+	var found bool
+	if page.marks != nil {
+		i, found = page.findPacked(target)
+	} else {
+		last := &w.searched[target/granule%hprof.ID(len(w.searched))]
+		if last.target != target {
+			i, last.found = page.find(target)
+			last.target, last.place = target, int32(i)
+		}
+		i, found = int(last.place), last.found
+	}
 	if !found {
 		s.wrong = s.guess
 		return

@@ -80,7 +80,6 @@ func (all *outlines) close() {
 	for range all.wanted {
 	}
 	<-all.done
-	all.byName = nil
 }
 
 func (all *outlines) read(o *outline) {

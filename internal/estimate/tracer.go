@@ -53,18 +53,19 @@ func (t *tracer) Root(kind hprof.RootKind, object hprof.ID) {
 }
 
 func (t *tracer) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
-	c := *place(&t.instances, dumped)
-	if c == nil { // the file has changed
+	if dumped.Index >= len(t.instances) || t.instances[dumped.Index] == nil { // the file has changed
 		return
 	}
-	captured := t.archive.contains(object) && t.archive.capture(object, c, 0)
-	for _, r := range c.references {
-		target := t.dump.IDAt(body[r.offset:])
+	c, dump, archive := t.instances[dumped.Index], t.dump, t.archive
+	captured := archive.contains(object) && archive.capture(object, c, 0)
+	for i := range c.references {
+		r := &c.references[i]
+		target := dump.IDAt(body[r.offset:])
 		if target == 0 {
 			continue
 		}
-		if t.archive.contains(target) {
-			t.archive.link(target, captured)
+		if archive.contains(target) {
+			archive.link(target, captured)
 		}
 		if r.matters {
 			t.marker.add(r.slot, target)

@@ -66,6 +66,9 @@ func open(config Config, path *classPath, warn func(string)) (*World, error) {
 	inModule := r.FindBoot
 	r.FindBoot = func(name, _ string) ([]byte, string, error) { return inModule(name, w.moduleOf(name)) }
 	r.Values.Warn, r.Base.Open = warn, true
+	if r.Values.IsEnum != nil {
+		r.Values.IsEnum = w.isEnum
+	}
 	if err := r.Bootstrap(&w.host); err != nil {
 		w.Close()
 		return nil, err
@@ -89,6 +92,16 @@ func (w *World) moduleOf(name string) string {
 	module := w.Image.ModuleOf(pkg)
 	w.modules.Store(strings.Clone(pkg), module)
 	return module
+}
+
+// isEnum looks in the jars that are open already, where a VM opens them for that.
+func (w *World) isEnum(source, name string) bool {
+	if !strings.HasPrefix(source, "file:") {
+		return false
+	}
+	data, _, _ := w.path.Find(name, "") // the loader reports a damaged file when it gets there
+	file, err := classfile.Parse(data)
+	return err == nil && file.Flags.Has(classfile.Enum)
 }
 
 // InJDK reports whether the package of a class belongs to a module of the JDK.
