@@ -9,9 +9,14 @@ import (
 // marker looks references up in the index on a goroutine of its own, while the dump is read.
 // Until it is closed, the index and the counts of the slots are its alone.
 type marker struct {
-	batch      []lookup
-	full, free chan []lookup
+	batch      *batch
+	full, free chan *batch
 	done       chan struct{}
+}
+
+type batch struct {
+	size    uint
+	lookups [batchSize]lookup
 }
 
 type lookup struct {
@@ -20,32 +25,37 @@ type lookup struct {
 }
 
 const (
-	batchSize, batches = 4096, 6
+	// With its size, a batch fills 64 KiB.
+	batchSize, batches = 4095, 4
 	// overlap is how many lookups have their cache misses at once.
 	overlap = 64
 )
 
 func newMarker(index *index, numbered []*entry) *marker {
-	m := &marker{full: make(chan []lookup, batches), free: make(chan []lookup, batches), done: make(chan struct{})}
+	m := &marker{full: make(chan *batch, batches), free: make(chan *batch, batches), done: make(chan struct{})}
 	for range batches {
-		m.free <- make([]lookup, 0, batchSize)
+		m.free <- new(batch)
 	}
 	m.batch = <-m.free
 	go func() {
 		defer close(m.done)
 		w := marking{index: index, numbered: numbered}
 		for batch := range m.full {
-			for some := range slices.Chunk(batch, overlap) {
+			for some := range slices.Chunk(batch.lookups[:batch.size], overlap) {
 				w.markAll(some)
 			}
-			m.free <- batch[:0]
+			batch.size = 0
+			m.free <- batch
 		}
 	}()
 	return m
 }
 
+// add takes a reference, and forgets it again if it is null. A branch on that would often be mispredicted.
 func (m *marker) add(s *slot, target hprof.ID) {
-	if m.batch = append(m.batch, lookup{s, target}); len(m.batch) == batchSize {
+	b := m.batch
+	b.lookups[b.size] = lookup{s, target}
+	if b.size += uint((target | -target) >> 63); b.size == batchSize {
 		m.handOver()
 	}
 }

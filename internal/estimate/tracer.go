@@ -61,10 +61,7 @@ func (t *tracer) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
 	for i := range c.references {
 		r := &c.references[i]
 		target := dump.IDAt(body[r.offset:])
-		if target == 0 {
-			continue
-		}
-		if archive.contains(target) {
+		if archive.contains(target) && target != 0 {
 			archive.link(target, captured)
 		}
 		if r.matters {
@@ -90,10 +87,7 @@ func (t *tracer) ObjectArray(object hprof.ID, dumped *hprof.Class, length uint32
 func (t *tracer) Elements(ids []byte) {
 	for at := 0; at < len(ids); at += t.dump.IDSize {
 		target := t.dump.IDAt(ids[at:])
-		if target == 0 {
-			continue
-		}
-		if t.archive.contains(target) {
+		if t.archive.contains(target) && target != 0 {
 			t.archive.link(target, t.captured)
 		}
 		if t.elements.matters {
@@ -129,16 +123,22 @@ func (t *tracer) finish() {
 			ints.kept.remove(f.length)
 		}
 	}
+	counts := make([][allMarks + 1]uint64, len(t.numbered))
 	for r := range t.index.all {
-		c := t.numbered[r.number()]
-		if r&(seen|pinned) == seen {
-			c.replaceable[r&fits]++
-		}
-		if r&shared != 0 {
-			c.shared++
-		}
-		if c == t.mirrors && r&seen == 0 {
-			c.kept.remove(0)
+		counts[r.number()][r&allMarks]++
+	}
+	for number, c := range t.numbered {
+		for marks := range record(allMarks + 1) {
+			count := counts[number][marks]
+			if marks&(seen|pinned) == seen {
+				c.replaceable[marks&fits] += count
+			}
+			if marks&shared != 0 {
+				c.shared += count
+			}
+			if c == t.mirrors && marks&seen == 0 {
+				c.kept.count -= min(count, c.kept.count)
+			}
 		}
 	}
 	for _, c := range t.populated {

@@ -98,9 +98,11 @@ func (r *recorder) start(entryType, number int, object ID) {
 
 func appendReference(to []byte, from, target ID) []byte {
 	word := bits.RotateLeft64(uint64(target-from+nearBias), -granuleBits)
-	if target == 0 {
-		word = nullWord
-	} else if word <= farWord || word > math.MaxUint32 {
+	beyondMarks := word - farWord - 1
+	if target == 0 { // this needs no branch, which would often be mispredicted
+		word, beyondMarks = nullWord, 0
+	}
+	if beyondMarks >= math.MaxUint32-farWord {
 		return binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(to, farWord), uint64(target))
 	}
 	return binary.LittleEndian.AppendUint32(to, uint32(word))

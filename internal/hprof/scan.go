@@ -29,6 +29,14 @@ const kinds = "  L ZCFDBSIJ"
 // TypeOf returns the format's number for a kind.
 func TypeOf(kind classfile.Kind) byte { return byte(strings.IndexByte(kinds, byte(kind))) }
 
+// kindOf returns the kind for the number of a type, or 0.
+func kindOf(number byte) classfile.Kind {
+	if int(number) >= len(kinds) || kinds[number] == ' ' {
+		return 0
+	}
+	return classfile.Kind(kinds[number])
+}
+
 // scanner is one pass over a dump.
 type scanner struct {
 	*Dump
@@ -43,10 +51,10 @@ func (s *scanner) id() ID { return s.IDAt(s.take(s.IDSize)) }
 
 func (s *scanner) kind() classfile.Kind {
 	number := s.u8()
-	if int(number) >= len(kinds) || kinds[number] == ' ' {
+	if kindOf(number) == 0 {
 		s.corrupt(s.offset()-1, "%d is not the number of a type", number)
 	}
-	return classfile.Kind(kinds[number])
+	return kindOf(number)
 }
 
 func (s *scanner) header() {
@@ -126,9 +134,7 @@ func (s *scanner) heap() {
 		s.insideFrom = s.offset()
 		switch tag := s.u8(); tag {
 		case tagInstance:
-			if s.instance(); s.IDSize == 8 {
-				s.usualInstances()
-			}
+			s.instance()
 		case tagObjectArray:
 			s.objectArray()
 		case tagPrimitiveArray:
@@ -146,6 +152,9 @@ func (s *scanner) heap() {
 			s.classDump()
 		default:
 			s.root(RootKind(tag))
+		}
+		if s.IDSize == 8 && s.offset() < s.end {
+			s.usualObjects()
 		}
 	}
 }
@@ -168,19 +177,46 @@ func (s *scanner) instance() {
 	s.visitor.Instance(object, class, s.take(size))
 }
 
-// usualInstances goes on for as long as the buffer has whole instances of known classes. Most of a dump is read here.
-func (s *scanner) usualInstances() {
-	const objectAt, classAt, sizeAt, bodyAt = 1, 13, 21, 25
-	rest := s.buffer[s.at:min(int64(len(s.buffer)), s.end-s.start)]
-	for len(rest) >= bodyAt && rest[0] == tagInstance {
-		id, size := ID(binary.BigEndian.Uint64(rest[classAt:])), int(binary.BigEndian.Uint32(rest[sizeAt:]))
-		class := *s.recentClass(id)
-		if class == nil || class.ID != id || size != class.bodySize || size > len(rest)-bodyAt {
-			return
+// usualObjects goes on for as long as the buffer has whole objects that are sound and of known classes. Most of a dump is read here.
+func (s *scanner) usualObjects() {
+	const (
+		objectAt, classAt, sizeAt, bodyAt  = 1, 13, 21, 25
+		lengthAt, arrayClassAt             = 13, 17
+		elementTypeAt, primitiveElementsAt = 17, 18
+	)
+	data, at := s.buffer[:min(int64(len(s.buffer)), s.end-s.start)], s.at
+	for len(data)-at >= bodyAt {
+		head := (*[bodyAt]byte)(data[at:])
+		object, room := ID(binary.BigEndian.Uint64(head[objectAt:])), len(data)-at
+		if head[0] == tagInstance {
+			id, size := ID(binary.BigEndian.Uint64(head[classAt:])), int(binary.BigEndian.Uint32(head[sizeAt:]))
+			class := *s.recentClass(id)
+			if class == nil || class.ID != id || size != class.bodySize || bodyAt+size > room {
+				break
+			}
+			s.visitor.Instance(object, class, data[at+bodyAt:at+bodyAt+size])
+			at += bodyAt + size
+		} else if length := binary.BigEndian.Uint32(head[lengthAt:]); head[0] == tagObjectArray {
+			id, size := ID(binary.BigEndian.Uint64(head[arrayClassAt:])), 8*int(length)
+			class := *s.recentClass(id)
+			if class == nil || class.ID != id || size > elementsSize || bodyAt+size > room {
+				break
+			}
+			if s.visitor.ObjectArray(object, class, length) && size > 0 {
+				s.visitor.Elements(data[at+bodyAt : at+bodyAt+size])
+			}
+			at += bodyAt + size
+		} else {
+			kind := kindOf(head[elementTypeAt])
+			size := primitiveElementsAt + int(length)*kind.Size()
+			if head[0] != tagPrimitiveArray || kind.Size() == 0 || size > room {
+				break
+			}
+			s.visitor.PrimitiveArray(object, kind, length)
+			at += size
 		}
-		s.visitor.Instance(ID(binary.BigEndian.Uint64(rest[objectAt:])), class, rest[bodyAt:][:size])
-		rest, s.at = rest[bodyAt+size:], s.at+bodyAt+size
 	}
+	s.at = at
 }
 
 func (s *scanner) objectArray() {
