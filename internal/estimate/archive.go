@@ -27,7 +27,7 @@ const (
 // Only a trace tells which are used. The archived objects lie in a run or two, so it captures the IDs
 // around its roots as a graph, and takes every reference from outside as a root of the program.
 type archive struct {
-	// chunks is a hash table. A chunk that would collide is left out.
+	// chunks is a hash table. A chunk that would collide is left out, and so is that of null.
 	chunks [chunkTableSize]struct {
 		key   hprof.ID // its number plus one
 		first uint32   // granule
@@ -90,7 +90,7 @@ func newArchive(classes []*hprof.Class, roots []longArray) *archive {
 }
 
 func (a *archive) addChunk(number hprof.ID) {
-	if chunk := &a.chunks[number%chunkTableSize]; chunk.key == 0 && len(a.marks) < cap(a.marks) {
+	if chunk := &a.chunks[number%chunkTableSize]; chunk.key == 0 && number != 0 && len(a.marks) < cap(a.marks) {
 		chunk.key, chunk.first = number+1, uint32(len(a.marks))
 		a.marks = a.marks[:len(a.marks)+granulesPerChunk]
 	}

@@ -32,7 +32,7 @@ type entry struct {
 
 	super       *entry
 	slots       []*slot // for each of its own fields, nil for a primitive; or for the elements
-	references  []reference
+	references  []*slot // with the inherited ones
 	hasSubclass bool
 	inJDK       bool
 	// hasFile says that a class file has the same fields, as those of the superclasses do. If there is one that has not, problem says so.
@@ -61,14 +61,6 @@ type slot struct {
 	guess, wrong bool
 	// ignored says that its type rules out every value, and weak that what it holds needs identity.
 	ignored, weak bool
-}
-
-// reference is where a slot lies in the dump of an instance.
-type reference struct {
-	offset int32
-	// matters is false if the slot is ignored. It is a copy, since the marker keeps the slot in the cache of another processor.
-	matters bool
-	*slot
 }
 
 func (c *entry) isArray() bool { return c.dumped == nil }
@@ -170,7 +162,7 @@ func (k *catalog) complete() {
 	k.name()
 	for _, c := range k.populated {
 		k.declare(c)
-		k.findReferences(c)
+		c.findReferences()
 	}
 }
 
@@ -259,15 +251,12 @@ func (k *catalog) match(c *entry) map[string]string {
 	return descriptors
 }
 
-func (k *catalog) findReferences(c *entry) {
-	offset := 0
+// findReferences lists the slots of an instance, in the order of the dump.
+func (c *entry) findReferences() {
 	for holder := c; holder != nil; holder = holder.super {
-		for i, s := range holder.slots {
+		for _, s := range holder.slots {
 			if s != nil {
-				c.references, s.users = append(c.references, reference{int32(offset), !s.ignored, s}), append(s.users, c)
-			}
-			if !c.isArray() {
-				offset += k.dump.SizeOf(holder.dumped.Fields[i].Kind)
+				c.references, s.users = append(c.references, s), append(s.users, c)
 			}
 		}
 	}

@@ -17,6 +17,7 @@ import (
 type census struct {
 	*catalog
 	index       *index
+	packsValues bool
 	numbered    []*entry
 	met         int
 	globalRoots map[hprof.ID]bool
@@ -43,7 +44,7 @@ const minFiller = 128
 
 func newCensus(k *catalog) *census {
 	k.outlines = newOutlines(k.files)
-	return &census{catalog: k, index: newIndex(), globalRoots: map[hprof.ID]bool{}}
+	return &census{catalog: k, index: newIndex(), packsValues: k.files.Classes.Heap.PacksValues, globalRoots: map[hprof.ID]bool{}}
 }
 
 // finish indexes the Class objects too, since Tare makes only those that a program asks for.
@@ -91,7 +92,7 @@ func (k *census) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
 		return
 	}
 	var marks record
-	if k.fits(c, body) {
+	if (c.box != ref.NoBox || k.packsValues) && k.fits(c, body) {
 		marks = fits
 		c.fitting++
 	}
@@ -154,7 +155,7 @@ func (k *census) fits(c *entry, body []byte) (fits bool) {
 	}
 	if h := k.files.Classes.Heap; c.box != ref.NoBox {
 		_, fits = h.Immediate(c.box, uint64(value))
-	} else if h.PacksValues {
+	} else {
 		_, fits = h.Pack(0, value)
 	}
 	return fits

@@ -86,7 +86,7 @@ func (e *estimator) read() error {
 		return err
 	}
 	second := newTracer(first)
-	err = e.dump.Scan(second, progress(1))
+	err = e.dump.Trace(second.trace, progress(1))
 	if second.marker.close(); err != nil {
 		return err
 	}

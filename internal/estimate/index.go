@@ -40,6 +40,8 @@ type index struct {
 	runPage hprof.ID
 	cache   []cachedPage
 	recent  [256]*pattern // by a hash
+	// places has where the number of a class was put in the last pattern that had it.
+	places [maxIndexed]uint8
 }
 
 // page holds the records of a range of IDs. If they are many, of a few classes and at whole granules, it keeps a pattern and
@@ -121,21 +123,20 @@ func (x *index) pack(p *page, records []record) bool {
 	}
 	var made pattern
 	var marks [64 * patternWords]uint8
-	classes, place, free := 0, 0, record(0)
+	classes, free := 0, record(0)
 	for i, r := range records {
 		if r.offset() < free || r.offset()%granule != 0 {
 			return false
 		}
-		if number := uint16(r.number()); i == 0 || number != made.numbers[place] {
-			if place = slices.Index(made.numbers[:classes], number); place < 0 {
-				if classes == len(made.numbers) {
-					return false
-				}
-				made.numbers[classes], place, classes = number, classes, classes+1
+		place := &x.places[r.number()]
+		if int(*place) >= classes || made.numbers[*place] != uint16(r.number()) {
+			if classes == len(made.numbers) {
+				return false
 			}
+			made.numbers[classes], *place, classes = uint16(r.number()), uint8(classes), classes+1
 		}
 		made.starts[r.offset()/granule/64] |= 1 << (r.offset() / granule % 64)
-		marks[i], free = uint8(place<<numberShift)|uint8(r&allMarks), r.offset()+1
+		marks[i], free = *place<<numberShift|uint8(r&allMarks), r.offset()+1
 	}
 	hash, count := uint64(made.numbers[0]), 0
 	for i, word := range made.starts {
@@ -194,13 +195,9 @@ func (x *index) pageOf(id hprof.ID) *page {
 	return cached.page
 }
 
-// touch reads about where the record of an object would be, which brings that into the processor's cache.
+// touch reads about where the record of an object would be in a page that is not packed, which brings that into the processor's cache.
 func (p *page) touch(id hprof.ID) record {
-	offset := int(id % (1 << pageBits))
-	if p.marks == nil {
-		return p.records[offset*len(p.records)>>pageBits]
-	}
-	return record(p.marks[offset*len(p.marks)>>pageBits]) | record(p.pattern.starts[offset/granule/64]) | record(p.pattern.before[offset/granule/64])
+	return p.records[int(id%(1<<pageBits))*len(p.records)>>pageBits]
 }
 
 // find returns the place of the record of an object, if p is not nil and has one.

@@ -115,7 +115,7 @@ func (s *scenario) loadAlike(c *entry) (loaded *class.Class, err error) {
 func (s *scenario) isRare(c *entry) bool {
 	const few = 64
 	return c.all.count > 0 && c.all.count < few && len(c.heldBy) == 0 && c.box == ref.NoBox && c != s.mirrors && !s.registry.Values.Asks(c.name) &&
-		!slices.ContainsFunc(c.references, func(r reference) bool { return r.holds != nil })
+		!slices.ContainsFunc(c.references, func(r *slot) bool { return r.holds != nil })
 }
 
 // refine loads a rare class in full, for a map of its bytes.

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	other "github.com/klauspost/compress/gzip"
+	"golang.org/x/sys/cpu"
 	"pgregory.net/rapid"
 
 	"github.com/tare-vm/tare/internal/gunzip"
@@ -93,6 +94,13 @@ func TestLongMembers(t *testing.T) {
 		}
 		open(packed, lanes).Close() // while the lanes are busy
 	}
+}
+
+func TestWithoutAssembly(t *testing.T) {
+	defer func(had bool) { cpu.X86.HasBMI2 = had }(cpu.X86.HasBMI2)
+	cpu.X86.HasBMI2 = false
+	t.Run("long", TestLongMembers)
+	t.Run("damaged", TestDamageIsFoundAsByTheLibrary)
 }
 
 func TestEveryTruncation(t *testing.T) {

@@ -30,7 +30,7 @@ func (g *graph) Instance(object hprof.ID, c *hprof.Class, body []byte) {
 
 func (g *graph) ObjectArray(object hprof.ID, c *hprof.Class, length uint32) bool {
 	g.ids = append(g.ids, object, c.ID, hprof.ID(length))
-	return length%3 != 0
+	return true
 }
 
 func (g *graph) Elements(ids []byte) {
@@ -43,8 +43,27 @@ func (g *graph) PrimitiveArray(object hprof.ID, kind classfile.Kind, length uint
 	g.ids = append(g.ids, object, hprof.ID(kind), hprof.ID(length))
 }
 
-// scanTwice returns what each scan has seen. It calls between with the path of the dump.
-func scanTwice(t *testing.T, data []byte, between func(path string)) (first, second []hprof.ID) {
+func (g *graph) batch(b *hprof.Batch) {
+	ids := b.IDs
+	for _, item := range b.Items {
+		object, number, size := ids[0], hprof.ID(item.Number()), hprof.ID(item.Size)
+		switch ids = ids[1:]; item.Type() {
+		case hprof.RootItem:
+			g.ids = append(g.ids, number, object)
+		case hprof.InstanceItem:
+			g.ids, ids = append(append(g.ids, object, g.Classes[number].ID), ids[:size]...), ids[size:]
+		case hprof.ObjectArrayItem:
+			g.ids = append(g.ids, object, g.Classes[number].ID, size)
+		case hprof.ElementsItem:
+			g.ids, ids = append(g.ids, ids[:size]...), ids[size:]
+		case hprof.PrimitiveArrayItem:
+			g.ids = append(g.ids, object, number, size)
+		}
+	}
+}
+
+// scanAndTrace returns what each has seen. It calls between with the path of the dump.
+func scanAndTrace(t *testing.T, data []byte, between func(path string)) (first, second []hprof.ID) {
 	t.Helper()
 	path := hproftest.Save(t, data)
 	dump, err := hprof.Open(path)
@@ -52,16 +71,15 @@ func scanTwice(t *testing.T, data []byte, between func(path string)) (first, sec
 		t.Fatal(err)
 	}
 	defer dump.Close()
-	var seen [2][]hprof.ID
-	for i := range seen {
-		g := &graph{Dump: dump}
-		if err := dump.Scan(g, nil); err != nil {
-			t.Fatal(err)
-		}
-		seen[i] = g.ids
-		between(path)
+	scanned, traced := &graph{Dump: dump}, &graph{Dump: dump}
+	if err := dump.Scan(scanned, nil); err != nil {
+		t.Fatal(err)
 	}
-	return seen[0], seen[1]
+	between(path)
+	if err := dump.Trace(traced.batch, nil); err != nil {
+		t.Fatal(err)
+	}
+	return scanned.ids, traced.ids
 }
 
 func TestDigestStandsInForTheDump(t *testing.T) {
@@ -76,16 +94,19 @@ func TestDigestStandsInForTheDump(t *testing.T) {
 			one, other := anyID.Draw(r, "one"), anyID.Draw(r, "other")
 			d.Instance(class, d.ID(one), hproftest.U32(1), d.ID(other))
 			d.Array(class, slices.Repeat([]hprof.ID{one, other}, rapid.SampledFrom([]int{0, 1, 1, 2, 2, 3, 4, 5000}).Draw(r, "length"))...)
-			d.Ints(3)
+			d.Ints(rapid.IntRange(0, 130).Draw(r, "ints"))
 			d.Entry(byte(hprof.UnknownRoot), d.ID(one))
 		}
-		first, second := scanTwice(t, inMembers(d.Bytes(), 1<<20), func(path string) {
+		first, second := scanAndTrace(t, inMembers(d.Bytes(), 1<<20), func(path string) {
 			if left, _ := filepath.Glob(filepath.Join(folder, "taretool*")); len(left) > 0 || os.Truncate(path, 0) != nil {
 				r.Fatalf("the digest has a name, %v, or the dump stays", left)
 			}
 		})
 		if !slices.Equal(first, second) {
-			r.Fatal("the scans differ")
+			r.Fatal("the digest differs")
+		}
+		if _, second = scanAndTrace(t, d.Bytes(), func(string) {}); !slices.Equal(first, second) {
+			r.Fatal("the batches of the plain dump differ")
 		}
 	})
 }
@@ -95,7 +116,7 @@ func TestNoPlaceForADigest(t *testing.T) {
 	d.Instance(d.Class("A", 0, "La", "Ix", "Lb"), d.ID(8), hproftest.U32(1), d.ID(16))
 	missing := filepath.Join(t.TempDir(), "missing")
 	t.Setenv("TMPDIR", missing)
-	if first, second := scanTwice(t, inMembers(d.Bytes(), 100), func(string) {}); len(first) != 4 || !slices.Equal(first, second) {
+	if first, second := scanAndTrace(t, inMembers(d.Bytes(), 100), func(string) {}); len(first) != 4 || !slices.Equal(first, second) {
 		t.Errorf("got %v, then %v", first, second)
 	}
 }
@@ -106,7 +127,7 @@ func TestClassesAfterInstances(t *testing.T) {
 	early := d.Instance(d.Ints(0)+32, d.ID(8), hproftest.U32(1), d.ID(16))
 	class := d.Class("A", 0, "La", "Ix", "Lb")
 	want := []hprof.ID{early, class, 8, 16}
-	if first, second := scanTwice(t, inMembers(d.Bytes(), 100), func(string) {}); !slices.Equal(first[3:], want) || !slices.Equal(first, second) {
+	if first, second := scanAndTrace(t, inMembers(d.Bytes(), 100), func(string) {}); !slices.Equal(first[3:], want) || !slices.Equal(first, second) {
 		t.Errorf("got %v, then %v, want %v", first, second, want)
 	}
 	dump, _ := hprof.Open(hproftest.Save(t, d.Bytes()))

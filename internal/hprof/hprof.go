@@ -1,5 +1,7 @@
 // Package hprof reads heap dumps in the HPROF format, plain or gzipped, as a stream.
 //
+// Scan shows a visitor every object. After that, Trace gives just the graph, which for a gzipped dump comes from a temporary file.
+//
 // Invariants: only classes are kept, so memory does not grow with the number of objects. Every length
 // in the file is checked before use, and a fault is an *Error that gives its offset.
 package hprof
@@ -42,7 +44,7 @@ type Class struct {
 	superID  ID
 	bodySize int   // of its instances, or -1 until one is seen
 	firstUse int64 // the offset of the record that first named it
-	// references has the offsets of those in an instance, once a digest needs them.
+	// references has the offsets of those in an instance, once a batch needs them.
 	references []int32
 }
 
@@ -163,37 +165,62 @@ func (d *Dump) SizeOf(kind classfile.Kind) int {
 }
 
 // Scan reads the whole dump. It tells progress, if that is not nil, how much of the file it has read.
-// Only the first scan gives the values of primitive fields: in a later one, their bytes mean nothing.
 func (d *Dump) Scan(v Visitor, progress func(done int64)) (err error) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			stopped, ok := fault.(stop)
-			if !ok {
-				panic(fault)
-			}
-			err = stopped.error
-			d.digest.drop()
-		}
-	}()
-	if d.digest.file != nil {
-		d.replay(v, progress)
+	defer d.catch(&err)
+	if d.Gzipped && !d.scanned {
+		d.digest = digest{file: createUnlinked()}
+	}
+	if d.digest.file == nil || d.scanned {
+		d.scan(v, progress)
 		return nil
 	}
+	c := newCollector(d, v, d.digest.write)
+	d.scan(c, progress)
+	c.flush()
+	d.digest.flush()
+	return nil
+}
+
+// Trace gives the graph of a dump that has been scanned. A batch lasts only for the call. Progress is as for Scan.
+func (d *Dump) Trace(visit func(*Batch), progress func(done int64)) (err error) {
+	defer d.catch(&err)
+	if d.digest.file != nil {
+		d.digest.replay(visit, func(fraction float64) {
+			if progress != nil {
+				progress(int64(fraction * float64(d.FileSize)))
+			}
+		})
+		return nil
+	}
+	for _, c := range d.Classes {
+		c.references = nil // they may have been sought before the class was described
+	}
+	c := newCollector(d, nil, visit)
+	d.scan(c, progress)
+	c.flush()
+	return nil
+}
+
+func (d *Dump) scan(v Visitor, progress func(done int64)) {
 	s := &scanner{Dump: d, visitor: v}
 	s.open(d, progress)
 	defer s.close()
-	if d.Gzipped && !d.scanned {
-		if d.digest = (digest{file: createUnlinked()}); d.digest.file != nil {
-			r := &recorder{Dump: d, visitor: v, buffer: make([]byte, wordSize, bufferSize)}
-			s.visitor = r
-			defer r.flush()
-		}
-	}
 	s.header()
 	s.records()
 	if !d.scanned {
 		s.linkClasses()
 	}
 	d.Size, d.scanned = s.offset(), true
-	return nil
+}
+
+// catch turns a stop into an error.
+func (d *Dump) catch(err *error) {
+	if fault := recover(); fault != nil {
+		stopped, ok := fault.(stop)
+		if !ok {
+			panic(fault)
+		}
+		*err = stopped.error
+		d.digest.drop()
+	}
 }

@@ -18,7 +18,6 @@ import (
 type listing struct {
 	lines    []string
 	elements int
-	values   []byte
 }
 
 func (l *listing) add(words ...any) {
@@ -27,8 +26,7 @@ func (l *listing) add(words ...any) {
 
 func (l *listing) Root(kind hprof.RootKind, _ hprof.ID) { l.add("root", kind) }
 func (l *listing) Instance(_ hprof.ID, c *hprof.Class, body []byte) {
-	l.add(c.Name, c.Fields[0].Name)
-	l.values = append(l.values, body[:min(4, len(body))]...)
+	l.add(c.Name, c.Fields[0].Name, body[:min(4, len(body))])
 }
 func (l *listing) ObjectArray(_ hprof.ID, c *hprof.Class, length uint32) bool {
 	l.add(c.Name, length)
@@ -83,11 +81,11 @@ func inMembers(data []byte, size int) []byte {
 
 func TestForms(t *testing.T) {
 	const length = 100_000 // beyond the buffer
-	want := []string{"a/Point x", "[La/Point; 100000", "int 100000", "root 1"}
+	want := []string{"a/Point x [0 0 0 7]", "[La/Point; 100000", "int 100000", "root 1"}
 	for _, idSize := range []int{4, 8} {
 		plain := sample(idSize, length)
 		for name, data := range map[string][]byte{"plain": plain, "gzip": inMembers(plain, len(plain)), "members": inMembers(plain, 50_001)} {
-			if got, err := scan(t, data); err != nil || !slices.Equal(got.lines, want) || got.elements != length*idSize || got.values[3] != 7 {
+			if got, err := scan(t, data); err != nil || !slices.Equal(got.lines, want) || got.elements != length*idSize {
 				t.Errorf("%s with IDs of %d bytes: got %v, %v", name, idSize, got, err)
 			}
 		}
@@ -103,7 +101,7 @@ func TestDataThatLooksLikeAMember(t *testing.T) {
 	w, _ := gzip.NewWriterLevel(data, gzip.NoCompression)
 	_, _ = w.Write(plain[2000:]) // to memory
 	_ = w.Close()
-	if got, err := scan(t, data.Bytes()); err != nil || !slices.Equal(got.lines, []string{"int 1000", "A x"}) || string(got.values) != "\x1f\x8b\x08\x00" {
+	if got, err := scan(t, data.Bytes()); err != nil || !slices.Equal(got.lines, []string{"int 1000", "A x [31 139 8 0]"}) {
 		t.Errorf("got %v, %v", got, err)
 	}
 }

@@ -14,8 +14,8 @@ import (
 const (
 	bufferSize = 128 << 10
 	// elementsSize is how much of an array a visitor gets at once.
-	elementsSize = bufferSize / 4
-	// A lane is added for so many bytes of a gzipped file, so that their memory stays a small part of it.
+	elementsSize = 8 << 10
+	// There is a lane for every so many bytes of a gzipped file, so that their memory stays a small part of it.
 	bytesPerLane = 16 * gunzip.LaneSize
 )
 
