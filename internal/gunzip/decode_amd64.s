@@ -129,12 +129,10 @@ distance:
 copy:
 	MOVOU (FROM), X0
 	MOVOU X0, (TO)
-	MOVOU 16(FROM), X0
-	MOVOU X0, 16(TO)
-	ADDQ  $32, TO
+	ADDQ  $16, TO
 	CMPQ  TO, OUT
 	JAE   next
-	ADDQ  $32, FROM
+	ADDQ  $16, FROM
 	JMP   copy
 
 pattern:
