@@ -22,6 +22,7 @@ to name in -XX:ValueClasses. With the program's class path, it confirms those by
 To get a dump from HotSpot: jcmd PID GC.heap_dump /path/to/heap.hprof`
 
 // estimateGCPercent keeps the process close to its live data, most of which has no pointers and is cheap to collect.
+// GOGC overrides it.
 const estimateGCPercent = 40
 
 func runEstimate(args []string, stdout, stderr io.Writer) error {
@@ -37,7 +38,7 @@ func runEstimate(args []string, stdout, stderr io.Writer) error {
 	case len(operands) != 1:
 		return usageError{errors.New("name one heap dump")}
 	case operands[0] == "-":
-		return usageError{errors.New("a dump is read twice, so it cannot come from standard input")}
+		return usageError{errors.New("a dump may be read twice, so it cannot come from standard input")}
 	case request.Top < 1:
 		return usageError{errors.New("--top must be at least 1")}
 	}

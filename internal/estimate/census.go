@@ -18,8 +18,8 @@ type census struct {
 	*catalog
 	index       *index
 	packsValues bool
-	numbered    []*entry
-	met         int
+	numbered    []*entry // by their numbers in the index
+	met         int      // classes, so far
 	globalRoots map[hprof.ID]bool
 	longArrays  []longArray
 	// fillers holds the arrays that are only unused space, if nothing refers to them. HotSpot's collectors leave such arrays of ints.

@@ -27,8 +27,8 @@ type declaredField struct{ name, descriptor string }
 // outlines reads class files ahead on a goroutine of its own, since for a program of many classes that takes longer than its dump.
 type outlines struct {
 	files  *offline.World
-	byName map[string]*outline
 	mu     sync.Mutex // for byName
+	byName map[string]*outline
 	wanted chan string
 	done   chan struct{}
 }

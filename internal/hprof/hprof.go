@@ -131,7 +131,7 @@ func Open(path string) (*Dump, error) {
 		return nil, err
 	}
 	if !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is not a regular file; a dump is read twice, so it cannot be a pipe or a folder", path)
+		return nil, fmt.Errorf("%s is not a regular file; a dump may be read twice, so it cannot be a pipe or a folder", path)
 	}
 	file, err := os.Open(path)
 	if err != nil {
