@@ -232,30 +232,15 @@ public final class FlatMap<@Any K, @Any V> extends AbstractMap<K, V> implements 
         return find(key, Tags.hash(key, seed));
     }
 
-    /** Returns the slot of a key, or -1. Most lookups end without a loop, so the processor overlaps their cache misses. */
+    /** Returns the slot of a key, or -1. */
     private int find(Object key, long hash) {
-        int group = Tags.home(hash, tags.length);
-        long found = Tags.matching(tags[group], hash);
-        if (found != 0) {
-            int slot = Tags.first(group, found);
-            if (holds(slot, key)) return slot;
-        } else if (!Tags.wasPassed(marks[group], hash)) {
-            return -1;
-        }
-        return search(key, hash);
-    }
-
-    private boolean holds(int slot, Object key) {
-        return key == null ? keys[slot] == null : key.equals(keys[slot]);
-    }
-
-    private int search(Object key, long hash) {
         long[] tags = this.tags;
+        K[] keys = this.keys;
         int group = Tags.home(hash, tags.length);
         for (int probes = Tags.MAX_PROBES; ; group = Tags.next(group, hash, tags.length)) {
             for (long found = Tags.matching(tags[group], hash); found != 0; found &= found - 1) {
                 int slot = Tags.first(group, found);
-                if (holds(slot, key)) return slot;
+                if (key == null ? keys[slot] == null : key.equals(keys[slot])) return slot;
             }
             if (!Tags.wasPassed(marks[group], hash)) return -1;
             if (--probes == 0) return strays == null ? -1 : strays.getOrDefault(key, -1);

@@ -55,7 +55,7 @@ final class Tags {
 
     /** Returns the group to try after one. The step depends on the key, so that crowds do not merge. */
     static int next(int group, long hash, int groups) {
-        int next = group + 1 + home(hash * GOLDEN, groups - 1);
+        int next = group + 1 + home(hash << 32, groups - 1);
         return next >= groups ? next - groups : next;
     }
 
@@ -69,13 +69,9 @@ final class Tags {
         return differences - LOW_BITS & ~differences & HIGH_BITS;
     }
 
-    private static int mark(long hash) {
-        return 1 << (hash >>> 21 & 7);
-    }
-
     /** Tells whether a key with this hash may lie beyond a group that has some marks. */
     static boolean wasPassed(byte marks, long hash) {
-        return (marks & mark(hash)) != 0;
+        return ((marks & 0xff) * (int) LOW_BITS >>> hash & 1) != 0; // the byte is repeated, so the count needs no mask
     }
 
     /** Returns the slot for the lowest of some top bits of a group's tags. */
@@ -89,7 +85,7 @@ final class Tags {
         for (int probes = 0; probes < MAX_PROBES; probes++, group = next(group, hash, tags.length)) {
             long free = ~tags[group] & HIGH_BITS;
             if (free != 0) return first(group, free);
-            marks[group] |= (byte) mark(hash);
+            marks[group] |= (byte) (1 << (hash & 7));
         }
         return -1;
     }
