@@ -240,6 +240,9 @@ func (b *Builder) receivers(m *class.Method, receiver ssa.Value, list []candidat
 	} else if cache.SecondCount >= compiled.MaxMisses {
 		second = max(second, (total-other)/2)
 	}
+	if cache.OtherCount == 0 && b.failed(optimized.Class) { // the newcomer may well take over
+		second = max(second, total/3)
+	}
 	for i, count := range [...]float32{total - second - other, second} {
 		if c := classes[i]; c != nil && b.mayBe(receiver, c) && c.IsSubtypeOf(m.Class) {
 			if target, err := c.Select(m); err == nil {

@@ -1,6 +1,8 @@
 package codegen
 
 import (
+	"math"
+
 	"github.com/tare-vm/tare/internal/classfile"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/ssa"
@@ -204,11 +206,18 @@ func (c *Generator) convert(in instruction, from, to Size) {
 			c.Unary(Not, to, R(in.out))
 			c.Bind(negative)
 		})
+	case in.isOut(0) && c.isNatural(in.args[0]):
 	case to == S64:
 		c.MovSigned(S32, in.out, source)
 	default:
 		c.Mov(S32, in.out, source)
 	}
+}
+
+// isNatural reports whether a register that holds an integer holds it both as an Int and as a Long.
+func (c *Generator) isNatural(v ssa.Value) bool {
+	low, high := c.g.Range(v)
+	return low >= 0 && high <= math.MaxUint32
 }
 
 func (c *Generator) threeWay(in instruction) {

@@ -44,7 +44,9 @@ func (p *Pipeline) Lower() bool {
 					p.SetArgs(v, p.Args(args[0])...)
 				}
 			case ssa.Guard, ssa.If, ssa.Select:
-				p.mergeCondition(b, v)
+				if p.mergeCondition(b, v); p.widenGuard(b, v) {
+					continue
+				}
 			case ssa.Store, ssa.Cas, ssa.Swap:
 				if n.Kind == classfile.Reference && p.needsCard(b, args[0], args[len(args)-1]) {
 					n.Flags |= ssa.Card
@@ -88,6 +90,31 @@ func (p *Pipeline) mergeCondition(b *ssa.Block, v ssa.Value) {
 	n.Test, n.Aux, n.Flags = condition.Op, condition.Aux, n.Flags|condition.Flags&ssa.OrNull
 	p.work = append(append(p.work[:0], p.Args(args[0])...), args[1:]...)
 	p.SetArgs(v, p.work...)
+}
+
+// excludes reports whether v is a lowered guard that a Long is not some constant.
+func (p *Pipeline) excludes(v ssa.Value, constant int64) bool {
+	n := p.At(v)
+	return n.Op == ssa.Guard && n.Test == ssa.Eq && n.Has(ssa.Negated) && p.At(p.Arg(v, 0)).Type == ssa.Long && p.IsConst(p.Arg(v, 1), constant)
+}
+
+// widenGuard has a guard against 1, earlier in b, do the work of v if that is one against 0. Every
+// read of a victim word that is not null has the two.
+func (p *Pipeline) widenGuard(b *ssa.Block, v ssa.Value) (done bool) {
+	const reach = 12
+	if !p.excludes(v, 0) {
+		return false
+	}
+	for _, earlier := range slices.Backward(b.Nodes[max(0, len(b.Nodes)-reach):]) {
+		if n := p.At(earlier); p.excludes(earlier, 1) && !n.Has(ssa.Ordered) && p.Arg(earlier, 0) == p.Arg(v, 0) {
+			n.Test, n.Origin, n.Reason = ssa.Below, p.At(v).Origin, p.At(v).Reason
+			p.Args(earlier)[1] = p.Const(ssa.Long, 2)
+			return true
+		} else if n.IsEffect() {
+			break
+		}
+	}
+	return false
 }
 
 func (p *Pipeline) needsCard(b *ssa.Block, holder, value ssa.Value) bool {

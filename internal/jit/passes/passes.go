@@ -27,6 +27,7 @@ func Table() []Pass {
 		{Name: "select", Run: (*Pipeline).ConvertBranches},
 		{Name: "hoist", Run: (*Pipeline).Hoist}, simplify,
 		{Name: "ranges", Run: (*Pipeline).RemoveRangeChecks},
+		{Name: "polls", Run: (*Pipeline).DelayPolls},
 		{Name: "classes", Run: (*Pipeline).ShareClasses}, simplify, sweep,
 		{Name: "buffer", Run: (*Pipeline).BufferValues},
 		{Name: "strips", Run: (*Pipeline).CutIntoStrips},
@@ -92,16 +93,25 @@ func (p *Pipeline) stateAtEnd(b *ssa.Block) ssa.State { return p.stateBefore(b, 
 
 // stateBefore returns a state that can be resumed from before node i of b.
 func (p *Pipeline) stateBefore(b *ssa.Block, i int) ssa.State {
+	state := p.findState(b, i)
+	if state == 0 {
+		panic(ssa.Bailout("no state to resume from"))
+	}
+	return state
+}
+
+// findState is stateBefore for a caller that can do without one.
+func (p *Pipeline) findState(b *ssa.Block, i int) ssa.State {
 	for {
 		for i--; i >= 0; i-- {
 			if n := p.At(b.Nodes[i]); n.Op == ssa.Checkpoint {
 				return n.State
 			} else if n.IsEffect() {
-				panic(ssa.Bailout("no state to resume from"))
+				return 0
 			}
 		}
 		if len(b.Preds) != 1 {
-			panic(ssa.Bailout("no state to resume from"))
+			return 0
 		}
 		b = b.Preds[0]
 		i = len(b.Nodes)

@@ -86,6 +86,19 @@ func TestPasses(t *testing.T) {
 		"a long counted loop polls between strips": {
 			func(s sketch) ssa.Value { s.Trips = 10_000; return s.sumOf(3) }, counts{ssa.Guard: {2, 0}, ssa.Poll: {1, 1}, ssa.Vector: {1, 1}},
 		},
+		"one guard keeps a word from both 1 and 0": {func(s sketch) ssa.Value {
+			word := s.Param(ssa.Long)
+			s.Require(s.Ask(ssa.Below, s.With(ssa.Sub, word, 1), s.Const(ssa.Long, 1)).Not(), ssa.Node{State: s.State(word)})
+			s.Require(s.IsZero(word).Not(), ssa.Node{State: s.State(word)})
+			return word
+		}, counts{ssa.Guard: {1, 0}, ssa.Add: {}}},
+		"but not across a call": {func(s sketch) ssa.Value {
+			word := s.Param(ssa.Long)
+			s.Require(s.Ask(ssa.Eq, word, s.Const(ssa.Long, 1)).Not(), ssa.Node{State: s.State(word)})
+			s.Call(word)
+			s.Require(s.IsZero(word).Not(), ssa.Node{State: s.State(word)})
+			return word
+		}, counts{ssa.Guard: {2, 0}}},
 		"a choice of integers needs no branch": {func(s sketch) ssa.Value {
 			x := s.Param(ssa.Int)
 			return s.Fork(s.Ask(ssa.Less, x, s.Int(5)), func() ssa.Value { return s.With(ssa.Add, x, 1) }, func() ssa.Value { return x })

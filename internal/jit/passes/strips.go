@@ -27,6 +27,23 @@ func (p *Pipeline) spareThePoll(head *ssa.Block) {
 	}
 }
 
+// DelayPolls moves the poll of a loop that seldom turns, such as one along a hash chain, to its way back.
+func (p *Pipeline) DelayPolls() bool {
+	const seldom = 4
+	for _, head := range p.Blocks {
+		i := p.pollIn(head)
+		if !head.IsLoop() || i < 0 || head.Frequency >= seldom*head.Preds[0].Frequency {
+			continue
+		}
+		poll, back := head.Nodes[i], head.Preds[1]
+		if state := p.findState(back, len(back.Nodes)); state != 0 {
+			head.Nodes, p.At(poll).State = slices.Delete(head.Nodes, i, i+1), state
+			p.InsertAtEnd(back, poll)
+		}
+	}
+	return false
+}
+
 func (p *Pipeline) pollIn(b *ssa.Block) int {
 	return slices.IndexFunc(b.Nodes, func(v ssa.Value) bool { return p.At(v).Op == ssa.Poll })
 }

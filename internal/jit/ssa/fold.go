@@ -380,6 +380,8 @@ func (e *Editor) foldComparison(v Value, n *Node, a, b Value) Value {
 	case n.Op == Below:
 		if lowA == highA && lowB == highB {
 			return e.Bool(uint64(lowA) < uint64(lowB))
+		} else if e.IsConst(b, 1) && e.At(a).Op == Add && e.At(e.Arg(a, 1)).Op == Const {
+			return e.Flag(e.Ask(Eq, e.Arg(a, 0), e.Const(e.At(a).Type, -e.At(e.Arg(a, 1)).Aux)))
 		}
 	case e.At(a).Op == Compare && e.IsConst(b, 0):
 		return e.Flag(e.unfoldCompare(n.Op, a, false))
