@@ -67,6 +67,19 @@ func (l *Loader) Loaded(name string) *Class {
 	return l.classes[name]
 }
 
+// LoadedType returns the class of an L or a Q type, if it is known what l gives for it. Any other
+// descriptor gives nil, as does a U type, whose word may be tagged.
+func (l *Loader) LoadedType(descriptor string) *Class {
+	if descriptor[0] != 'L' && descriptor[0] != 'Q' {
+		return nil
+	}
+	name := descriptor[1 : len(descriptor)-1]
+	if c := l.Loaded(name); c != nil || !strings.HasPrefix(name, "java/") {
+		return c
+	}
+	return l.registry.Boot.Loaded(name) // all loaders agree on these
+}
+
 // Load returns the class or array class with a name. One that is absent is a NoClassDefFoundError.
 func (l *Loader) Load(h Host, name string) (*Class, error) {
 	c, err := l.Find(h, name)

@@ -201,6 +201,15 @@ func (c *Class) MayHoldValue() bool {
 	return !c.IsArray() && (c.IsValue || c.Super == nil || c.Flags.Has(classfile.Interface|classfile.Abstract))
 }
 
+// MayHoldValue is the same for the type of a field, which need not be loaded.
+func (f *Field) MayHoldValue() bool {
+	if f.Descriptor[0] != 'L' {
+		return false
+	}
+	t := f.Class.Loader.LoadedType(f.Descriptor)
+	return t == nil || t.MayHoldValue()
+}
+
 // CarriesNew reports whether an instance of t that the code of c makes starts in the thread's storage. JDK 17
 // deserializes by having an accessor return a blank value and filling that in later, which a copy would miss.
 func (c *Class) CarriesNew(t *Class) bool { return t.Carried && !c.unchecked }

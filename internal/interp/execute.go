@@ -200,7 +200,9 @@ func (in *instruction) stay(length cursor) java.Stay {
 	case bytecode.Ifnull, bytecode.Ifnonnull:
 		return java.Brief
 	case bytecode.Getfield:
-		return in.method.Class.ResolvedField(classfile.Index(next.u16(1))) != nil
+		if in.method.Class.ResolvedField(classfile.Index(next.u16(1))) != nil {
+			return java.Brief
+		}
 	}
 	return java.Lasting
 }

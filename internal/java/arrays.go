@@ -59,16 +59,24 @@ func (e *Env) CheckIndex(array Handle, i int) *class.Class {
 
 // ElementAddress returns where an element of an array that is not flat is, until the next safepoint.
 func (e *Env) ElementAddress(array Handle, i int) mem.Addr {
-	return e.Address(array).Plus(heap.ElementsOffset) + mem.Addr(i)<<e.CheckIndex(array, i).Record.ElementShift
+	return e.elementIn(array, e.CheckIndex(array, i), i)
+}
+
+// elementIn is ElementAddress after CheckIndex has given the class c.
+func (e *Env) elementIn(array Handle, c *class.Class, i int) mem.Addr {
+	return e.Address(array).Plus(heap.ElementsOffset) + mem.Addr(i)<<c.Record.ElementShift
 }
 
 // GetElement reads an element of any array.
-func (e *Env) GetElement(array Handle, i int) Value {
+func (e *Env) GetElement(array Handle, i int) Value { return e.CarryElement(array, i, Kept) }
+
+// CarryElement is GetElement, for a value with any stay.
+func (e *Env) CarryElement(array Handle, i int, stay Stay) Value {
 	c := e.CheckIndex(array, i)
 	if c.Elements != nil && c.Elements.IsFlat() {
-		return e.Read(Variable{Holder: array, Container: c.Elements, Index: uint32(i)}).Value()
+		return e.carry(Variable{Holder: array, Container: c.Elements, Index: uint32(i)}, stay).Value()
 	}
-	return e.Load(e.ElementAddress(array, i), c.Component.Kind)
+	return e.Load(e.elementIn(array, c, i), c.Component.Kind)
 }
 
 // PutElement writes an element of any array, with no check of type.
@@ -81,7 +89,7 @@ func (e *Env) PutElement(array Handle, i int, v Value) {
 	if c.Elements != nil {
 		e.Admit(c.Elements, v.Object())
 	}
-	e.Store(e.ElementAddress(array, i), c.Component.Kind, v)
+	e.Store(e.elementIn(array, c, i), c.Component.Kind, v)
 }
 
 // Element reads an element of an array of references.

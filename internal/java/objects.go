@@ -42,13 +42,16 @@ func (e *Env) Store(at mem.Addr, kind classfile.Kind, v Value) {
 }
 
 // GetField reads a field. For a static one, object is ignored.
-func (e *Env) GetField(object Handle, f *class.Field) Value {
+func (e *Env) GetField(object Handle, f *class.Field) Value { return e.CarryField(object, f, Kept) }
+
+// CarryField is GetField, for a value with any stay.
+func (e *Env) CarryField(object Handle, f *class.Field, stay Stay) Value {
 	switch f = e.placed(object, f); {
 	case f.IsStatic():
 		e.Check(f.NoteRead())
 		return e.Load(f.Static, f.Kind)
 	case f.IsFlat():
-		return e.Read(Variable{Holder: object, Container: f.Container}).Value()
+		return e.carry(Variable{Holder: object, Container: f.Container}, stay).Value()
 	case e.Heap.IsImmediate(object.Ref()) && !f.Class.HasNames:
 		e.scratch[0] = f.Class.ImmediateBits(object.Ref(), f.Offset)
 		return e.Load(mem.AddrOf(&e.scratch), f.Kind)

@@ -22,40 +22,25 @@ func (e *Env) NewCarried(c *class.Class) Handle {
 	return e.Allocate(c)
 }
 
-// RefillStorage makes room in the thread's storage, if it has none for a value of class c.
-func (e *Env) RefillStorage(c *class.Class) {
-	if c.Carried && e.Values.Top.Plus(c.Record.Size) > e.Values.End {
-		e.NewBlock(c.Record.Size)
-	}
-}
+// Stay says how long a value that is read must last, which decides where a flat one is buffered.
+type Stay uint8
 
-// Stay says how long a frame needs a value that it reads.
-type Stay bool
-
-// The stays. A Brief value is used up by the next instruction, which runs no Java code.
+// The stays.
 const (
-	Lasting Stay = false
-	Brief   Stay = true
+	// Kept is for code that may store the value anywhere.
+	Kept Stay = iota
+	// Lasting is for a frame.
+	Lasting
+	// Brief is for a frame whose next instruction uses the value up, and runs no Java code.
+	Brief
 )
 
-// CarryField is GetField, for a frame.
-func (e *Env) CarryField(object Handle, f *class.Field, stay Stay) Value {
-	if f = e.placed(object, f); f.IsFlat() {
-		return e.carry(Variable{Holder: object, Container: f.Container}, stay).Value()
-	}
-	return e.GetField(object, f)
-}
-
-// CarryElement is GetElement, for a frame.
-func (e *Env) CarryElement(array Handle, i int, stay Stay) Value {
-	if c := e.CheckIndex(array, i); c.Elements != nil && c.Elements.IsFlat() {
-		return e.carry(Variable{Holder: array, Container: c.Elements, Index: uint32(i)}, stay).Value()
-	}
-	return e.GetElement(array, i)
-}
-
+// carry returns the value in a flat variable.
 func (e *Env) carry(v Variable, stay Stay) Handle {
-	if stay == Lasting || !v.Class.Carried || e.Options.FrameBuffers == options.NoBuffers {
+	switch {
+	case stay == Kept:
+		return e.Read(v)
+	case stay == Lasting || !v.Class.Carried || e.Options.FrameBuffers == options.NoBuffers:
 		return e.read(v, e.NewCarried)
 	}
 	return e.read(v, func(c *class.Class) Handle {

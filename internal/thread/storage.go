@@ -105,15 +105,23 @@ func (t *Thread) copyOut(r ref.Ref) ref.Ref {
 	return h.Encode(object)
 }
 
-// NewBlock returns zeroed memory for a value, or 0 if that is for the heap to give. It may move the
+// MakeRoom reports whether the storage has room for a block, after trying to get some. It may move the
 // thread's other blocks, so it counts as a safepoint.
-func (t *Thread) NewBlock(size mem.Offset) mem.Addr {
+func (t *Thread) MakeRoom(size mem.Offset) bool {
 	s := &t.Values
-	if s.Top.Plus(size) > s.End {
-		if t.Recycle(); s.Top.Plus(size) > s.End && !t.replaceSlice() {
-			return 0
-		}
+	if s.Top.Plus(size) <= s.End {
+		return true
 	}
+	t.Recycle()
+	return s.Top.Plus(size) <= s.End || t.replaceSlice()
+}
+
+// NewBlock returns zeroed memory for a value, or 0 if that is for the heap to give. It is a safepoint, as MakeRoom is.
+func (t *Thread) NewBlock(size mem.Offset) mem.Addr {
+	if !t.MakeRoom(size) {
+		return 0
+	}
+	s := &t.Values
 	s.Top = s.Top.Plus(size)
 	return s.Top - mem.Addr(size)
 }

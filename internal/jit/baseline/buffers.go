@@ -253,7 +253,7 @@ func (c *Compiler) offerBuffer(m *class.Method) {
 		return
 	}
 	_, descriptor := classfile.Signature(m.Descriptor)
-	if t := c.classNamed(m.Class, descriptor); t != nil && t.Value != nil && !t.HasSpecies() {
+	if t := m.Class.Loader.LoadedType(descriptor); t != nil && t.Value != nil && !t.HasSpecies() {
 		if v := c.newCarrier(t, withHeader); v.form == withHeader {
 			v.buffer = resultBuffer
 			c.stack[c.top(1)].carrier = v

@@ -19,8 +19,7 @@ import (
 
 // inlinesAccess reports whether the programs of a container can do with the registers there are.
 func (c *Compiler) inlinesAccess(held *class.Container) bool {
-	const maxScale = 3
-	return !c.Counting && held.Class.Packing == nil && held.WordSize() <= 8 && c.Heap.Shift <= maxScale
+	return !c.Counting && held.Class.Packing == nil && held.WordSize() <= 8 && !c.FieldNeedsTemp()
 }
 
 // guessArray returns the class of flat array that the present instruction expects, or nil.
@@ -46,6 +45,12 @@ func (c *Compiler) wrongGuess(size Size, at mem.Addr, bits int32) Label {
 		c.OpImm(Or, size, c.Global(at), bits)
 		c.Jump(Always, leave)
 	})
+}
+
+// wrongArray is wrongGuess for the class of guessArray, after which the profile has no one class.
+func (c *Compiler) wrongArray() Label {
+	const manyClasses = 1
+	return c.wrongGuess(S8, mem.AddrOf(&c.Profile.Type(&c.profiled, c.pc).All), manyClasses)
 }
 
 // flatPlace is a field of the holder at slot i, or an element of it if that is an array of a class.
@@ -78,11 +83,10 @@ func (c *Compiler) reach(p *flatPlace) {
 		return
 	}
 	if p.array != nil {
-		const manyClasses = 1
 		c.checkIndex(p.i, p.holder)
 		c.LoadClass(RCX, c.Field(p.holder, 0))
 		c.OpImm(Cmp, S32, R(RCX), int32(p.array.Index))
-		c.Jump(NotEqual, c.wrongGuess(S8, mem.AddrOf(&c.Profile.Type(&c.profiled, c.pc).All), manyClasses))
+		c.Jump(NotEqual, c.wrongArray())
 	}
 	c.checkNull(p.i, p.holder)
 	c.Lea(S64, masm.Temp, c.Field(p.holder, 0))
@@ -158,7 +162,7 @@ func (c *Compiler) writeFlat(p *flatPlace) {
 		x.Bits = c.alloc()
 	}
 	if p.array != nil && c.stack[top].class != p.Class.Index {
-		fits, fails := c.NewLabel(), c.wrongGuess(S8, mem.AddrOf(&c.Profile.Type(&c.profiled, c.pc).All), 1)
+		fits, fails := c.NewLabel(), c.wrongArray()
 		c.Jump(c.testType(r, p.Class, fits, fits, fails).Not(), fails)
 		c.Bind(fits)
 	}

@@ -1,8 +1,6 @@
 package baseline
 
 import (
-	"strings"
-
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/container"
@@ -138,25 +136,11 @@ func (c *Compiler) compareReferences() {
 	c.OpImm(Cmp, S32, R(answer), class.CacheYes)
 }
 
-// classNamed returns the class that a descriptor of a class type means to user, if it is loaded.
-func (c *Compiler) classNamed(user *class.Class, descriptor string) *class.Class {
-	if descriptor[0] == '[' || descriptor[0] == 'U' { // a U type may be tagged
-		return nil
-	}
-	name := descriptor[1 : len(descriptor)-1]
-	if t := user.Loader.Loaded(name); t != nil || !strings.HasPrefix(name, "java/") {
-		return t
-	}
-	return c.vm.Classes.Boot.Loaded(name)
-}
-
 // valueForField is valueFor, with a reference that may go into the heap.
 func (c *Compiler) valueForField(f *class.Field) source {
 	v := c.valueFor(f.Kind)
-	if f.Kind == classfile.Reference && v.Place == compiled.InRegister && !c.stack[c.top(1)].inHeap && f.Descriptor[0] != '[' {
-		if t := c.classNamed(f.Class, f.Descriptor); t == nil || t.MayHoldValue() {
-			c.escape(c.top(1), v)
-		}
+	if f.MayHoldValue() {
+		c.escape(c.top(1), v)
 	}
 	return v
 }

@@ -349,8 +349,7 @@ func (b *Builder) hasValues() bool { return !b.rely(&b.Registry.NoValues) }
 // classNamed returns the class that a descriptor means to c, if it is loaded and the verifier
 // enforces it, which it does not do for interfaces.
 func (b *Builder) classNamed(c *class.Class, descriptor string) *class.Class {
-	switch descriptor[0] {
-	case '[':
+	if descriptor[0] == '[' {
 		component := b.Registry.Primitive(classfile.KindOf(descriptor[1:]))
 		if component == nil {
 			if component = b.classNamed(c, descriptor[1:]); component == nil {
@@ -358,11 +357,9 @@ func (b *Builder) classNamed(c *class.Class, descriptor string) *class.Class {
 			}
 		}
 		return b.arrayOf(component)
-	case 'L', 'Q':
-		name := descriptor[1 : len(descriptor)-1]
-		if t := c.Loader.Loaded(name); t != nil && !t.IsInterface() {
-			return t
-		}
+	}
+	if t := c.Loader.LoadedType(descriptor); t != nil && !t.IsInterface() {
+		return t
 	}
 	return nil
 }

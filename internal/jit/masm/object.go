@@ -27,7 +27,10 @@ func (a *Emitter) SizeOf(kind classfile.Kind) Size {
 
 func (a *Emitter) refsAreAddresses() bool { return a.Heap.Base == 0 && a.Heap.Shift == 0 }
 
-// Field returns the memory at an offset in object. It may use AddressTemp, and leaves the flags alone.
+// FieldNeedsTemp reports whether references are shifted further than an operand can scale them.
+func (a *Emitter) FieldNeedsTemp() bool { return a.Heap.Shift > maxScale }
+
+// Field returns the memory at an offset in object. It uses AddressTemp if FieldNeedsTemp, and leaves the flags alone.
 func (a *Emitter) Field(object Reg, offset mem.Offset) Operand {
 	shift := a.Heap.Shift
 	if a.refsAreAddresses() {

@@ -34,7 +34,9 @@ func arraycopy(e *java.Env, a java.Args) java.Value {
 	case sourceClass == targetClass && sourceClass.Elements != nil && sourceClass.Elements.IsFlat():
 		e.CopyFlat(java.Variable{Holder: target, Container: targetClass.Elements, Index: uint32(to)},
 			java.Variable{Holder: source, Container: sourceClass.Elements, Index: uint32(from)}, uint32(n))
-		e.RefillStorage(sourceClass.Elements.Class) // for the next call, in machine code
+		if c := sourceClass.Elements.Class; c.Carried { // the machine code comes here for as long as it has no room for a buffer
+			e.MakeRoom(c.Record.Size)
+		}
 	case sourceClass == targetClass || sourceClass.Elements == nil && targetClass.Elements == nil && sourceClass.IsSubtypeOf(targetClass):
 		mem.MoveWords(writing, reading, n<<shift)
 		e.Heap.DirtyRange(writing, n<<shift)
