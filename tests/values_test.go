@@ -136,3 +136,28 @@ func TestPrintFieldLayoutSaysWhy(t *testing.T) {
 		}
 	}
 }
+
+func TestMisnamedValueClassesAreReported(t *testing.T) {
+	for _, j := range javatest.JDKs(t) {
+		plugin := javatest.CompileText(t, j, "Plugin", `public class Plugin { record Idle(int n) {} }`)
+		classes := javatest.CompileText(t, j, "Named", `public class Named {
+			record Used(int n) {}
+			record Idle(int n) {}
+			public static void main(String[] args) throws Exception {
+				try (var loader = new java.net.URLClassLoader(new java.net.URL[] {new java.io.File(args[0]).toURI().toURL()})) {
+					loader.loadClass("Plugin");
+				}
+				System.exit(new Used(0).n());
+			}
+		}`)
+		flags := []string{"-XX:ValueClasses=Named.Used,Named.Idle,Named$Idel,Plugin.Idle,java.time.Year,none.*", "-XX:LooseValueClasses=shop.Mony?,Named$Idel"}
+		const want = "Tare warning: the flags name Named$Idel as a value class, but there is no such class\n" +
+			"Tare warning: the flags name shop.Mony as a value class, but there is no such class\n"
+		if got := javatest.Tare(t, j, append(flags, "-cp", classes, "Named", plugin)...).Run(t); got != (javatest.Result{Stderr: want}) {
+			t.Errorf("JDK %s gives %+v", j.Version, got)
+		}
+		if got := javatest.Tare(t, j, append(flags, "-version")...).Run(t); strings.Contains(got.Stderr, "warning") {
+			t.Errorf("JDK %s with no program gives %+v", j.Version, got)
+		}
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/tare-vm/tare/internal/assembly"
+	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classpath"
 	"github.com/tare-vm/tare/internal/jdk"
 )
@@ -75,20 +76,14 @@ func (d *disassembly) input(operand string) error {
 	case extension == ".class", extension == ".jar", !errors.Is(err, fs.ErrNotExist):
 		return err
 	}
-	// Dots that turn out not to separate packages are taken for those of nested classes.
-	for name := strings.ReplaceAll(operand, ".", "/"); ; {
-		data, err := d.library.Find(name)
-		if err != nil {
+	for name := range class.Readings(class.Slashed(operand)) {
+		if data, err := d.library.Find(name); err != nil {
 			return err
 		} else if data != nil {
 			return d.class(operand, name, data)
 		}
-		last := strings.LastIndexByte(name, '/')
-		if last < 0 {
-			return fmt.Errorf("%s is neither a file nor a class on the class path or in the JDK", operand)
-		}
-		name = name[:last] + "$" + name[last+1:]
 	}
+	return fmt.Errorf("%s is neither a file nor a class on the class path or in the JDK", operand)
 }
 
 // startsAsClass tells a class file with a zip signature among its constants from a jar.
@@ -107,8 +102,8 @@ func (d *disassembly) module(name string) error {
 	if err == nil && len(classes) == 0 {
 		return fmt.Errorf("the JDK has no module %q", name)
 	}
-	for _, class := range classes {
-		if err := d.class(class.Name, class.Name, class.Data); err != nil {
+	for _, c := range classes {
+		if err := d.class(c.Name, c.Name, c.Data); err != nil {
 			return err
 		}
 	}

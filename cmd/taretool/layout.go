@@ -46,7 +46,7 @@ func runLayout(args []string, stdout, stderr io.Writer) error {
 	defer world.Close()
 	for _, name := range world.Classes.Values.Spellings() {
 		if !world.HasClass(name) {
-			warn(stderr, flags, "the flags name "+class.Dotted(name)+" as a value class, but there is no such class")
+			warn(stderr, flags, class.Misnamed(name))
 		}
 	}
 	loader := world.NewLoader()

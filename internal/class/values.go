@@ -1,6 +1,7 @@
 package class
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -78,6 +79,34 @@ func Spells(spelling, name string) bool {
 	return true
 }
 
+// Readings yields the internal names that a name with slashes may stand for: each one from the right may be that of a nested class.
+func Readings(spelling string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for try := spelling; yield(try); {
+			at := strings.LastIndexByte(try, '/')
+			if at < 0 {
+				return
+			}
+			try = try[:at] + "$" + try[at+1:]
+		}
+	}
+}
+
+// AnyReading reports whether one of the Readings of a name exists.
+func AnyReading(spelling string, exists func(name string) bool) bool {
+	for name := range Readings(spelling) {
+		if exists(name) {
+			return true
+		}
+	}
+	return false
+}
+
+// Misnamed returns the warning for one of the Spellings that no class has.
+func Misnamed(spelling string) string {
+	return "the flags name " + Dotted(spelling) + " as a value class, but there is no such class"
+}
+
 func matches(patterns []string, name string) bool {
 	return slices.ContainsFunc(patterns, func(pattern string) bool {
 		if prefix, isWildcard := strings.CutSuffix(pattern, "*"); isWildcard {
@@ -93,11 +122,11 @@ func (v *ValueConfig) Insists(name string) bool {
 	return slices.ContainsFunc(v.Named, spells) || slices.ContainsFunc(v.Loose, spells)
 }
 
-// Spellings returns what the flags hold besides wildcards, without Tentative.
+// Spellings returns what the flags hold besides wildcards, once each and without Tentative.
 func (v *ValueConfig) Spellings() (names []string) {
 	for _, pattern := range slices.Concat(v.Named, v.Loose) {
-		if !strings.HasSuffix(pattern, "*") {
-			names = append(names, strings.TrimSuffix(pattern, Tentative))
+		if name := strings.TrimSuffix(pattern, Tentative); !strings.HasSuffix(name, "*") && !slices.Contains(names, name) {
+			names = append(names, name)
 		}
 	}
 	return names

@@ -75,6 +75,9 @@ func (e *Env) Define(l *class.Loader, d class.Definition, protectionDomain, clas
 			}
 		})
 	}
+	if e.OnDefine != nil {
+		e.OnDefine(e, c)
+	}
 	return mirror
 }
 

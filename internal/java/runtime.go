@@ -53,6 +53,8 @@ type Runtime struct {
 	LogValueBased func(string)
 	// OnOutOfMemory, unless nil, hears of each OutOfMemoryError of the heap or the class space before it is thrown.
 	OnOutOfMemory func(e *Env, message string)
+	// OnDefine, unless nil, hears of each class that Java code has defined. It may run Java code.
+	OnDefine func(e *Env, c *class.Class)
 	// NewSampler, unless nil, starts the CPU profile of a thread.
 	NewSampler func(e *Env) thread.Sampler
 	// BeforeEnd writes what the flags ask for at the end of a run, once. The caller is safe, or is no Java thread.

@@ -3,7 +3,6 @@ package offline
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"strconv"
 	"strings"
@@ -52,27 +51,12 @@ func advice(name string) string {
 	return ""
 }
 
-// readings yields the internal names that a name with slashes may stand for: each one from the right may be that of a nested class.
-func readings(name string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for try := name; yield(try); {
-			at := strings.LastIndexByte(try, '/')
-			if at < 0 {
-				return
-			}
-			try = try[:at] + "$" + try[at+1:]
-		}
-	}
-}
-
 // HasClass reports whether there is a class file for a name from a flag, with slashes for its dots.
 func (w *World) HasClass(spelling string) bool {
-	for name := range readings(spelling) {
-		if data, err := w.ClassFile(name); data != nil || err != nil {
-			return true
-		}
-	}
-	return false
+	return class.AnyReading(spelling, func(name string) bool {
+		data, err := w.ClassFile(name)
+		return data != nil || err != nil
+	})
 }
 
 func splitArray(name string) (element string, dimensions int, length uint32, err error) {
@@ -99,7 +83,7 @@ func (l *Loader) findElement(name string) (*class.Class, error) {
 	}
 	internal := class.Slashed(name)
 	for _, prefix := range [...]string{"", "java/lang/"} {
-		for try := range readings(internal) {
+		for try := range class.Readings(internal) {
 			if c, err := l.Find(prefix + try); c != nil || err != nil {
 				return c, err
 			}

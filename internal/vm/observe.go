@@ -16,6 +16,7 @@ type observers struct {
 	// newTimer is the compiler's, if there is one.
 	newTimer cpuprofile.NewTimer
 	profiler *cpuprofile.Profiler
+	misnamed *misnamed
 	dumped   atomic.Bool
 	finished sync.Once
 }
@@ -24,6 +25,7 @@ type observers struct {
 func (v *VM) startObserving() (err error) {
 	r := &v.runtime
 	r.OnOutOfMemory, r.BeforeEnd = v.dumpOnOutOfMemory, v.finishObserving
+	v.observers.misnamed = watchValueNames(r)
 	if r.Options.CPUProfile != "" {
 		v.observers.profiler, err = cpuprofile.Start(r, r.Options.CPUProfile, v.observers.newTimer)
 	}
@@ -45,11 +47,16 @@ func (v *VM) finishObserving() {
 	v.observers.finished.Do(func() {
 		if profiler := v.observers.profiler; profiler != nil {
 			if err := profiler.Save(); err != nil {
-				_, _ = fmt.Fprintln(v.log.outputs["stderr"], "Tare warning:", err)
+				v.warn(err.Error())
 			}
+		}
+		if misnamed := v.observers.misnamed; misnamed != nil {
+			misnamed.report(v.warn)
 		}
 		if r, out := &v.runtime, v.log.outputs[""]; r.Options.PrintClassHistogram && r.Known.Class != nil && !r.World.HasEnded() {
 			diagnose.Visit(r, out, func(e *java.Env) { diagnose.PrintHistogram(e, out) })
 		}
 	})
 }
+
+func (v *VM) warn(text string) { _, _ = fmt.Fprintln(v.log.outputs["stderr"], "Tare warning:", text) }

@@ -42,7 +42,7 @@ func (v *VM) valueConfig() class.ValueConfig {
 			Prefer: o.ContainerEncoding, Key: cmp.Or(o.ContainerKey, rand.Uint64()),
 		},
 		IsAnnotated: peeker.isAnnotated,
-		Warn:        func(text string) { _, _ = fmt.Fprintln(v.log.outputs["stderr"], "Tare warning:", text) },
+		Warn:        v.warn,
 	}
 	if o.EnumIndexes && !o.EnumImmediates {
 		config.IsEnum = peeker.isEnum
