@@ -165,7 +165,7 @@ func (a *Abort) throw() {
 // If it leaves the limit tripped, the thread must make a step before it polls again.
 func (e *Env) PollOrAbort() bool {
 	e.Poll()
-	return e.abort != nil && e.abort.atPoll()
+	return e.takeStop() || e.abort != nil && e.abort.atPoll()
 }
 
 func (a *Abort) atPoll() bool {

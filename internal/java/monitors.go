@@ -111,6 +111,7 @@ func (e *Env) Park(timeout time.Duration) {
 		e.Await(timeout, func() bool { return e.permit.Swap(false) || e.endsWait() })
 	})
 	e.throwIfStubborn()
+	e.throwIfStopped()
 }
 
 // Unpark gives the thread of e its permit and wakes it. Any thread may call it.

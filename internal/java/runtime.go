@@ -120,8 +120,9 @@ type Env struct {
 	points    []Point // a buffer for stack traces
 	permit    atomic.Bool
 	abort     *Abort
-	creating  int  // exceptions under construction
-	exhausted bool // an OutOfMemoryError is under construction
+	stop      atomic.Pointer[Global] // what Thread.stop wants thrown
+	creating  int                    // exceptions under construction
+	exhausted bool                   // an OutOfMemoryError is under construction
 }
 
 // Bootstrap loads the classes that the VM cannot work without. It runs no Java code.

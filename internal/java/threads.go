@@ -144,6 +144,7 @@ func (e *Env) IsInterrupted() bool { return e.GetField(e.Self(), e.threads.inter
 func (e *Env) throwIfInterrupted(message string) {
 	if e.IsInterrupted() {
 		e.SetField(e.Self(), e.threads.interrupted, Bool(false))
+		e.throwIfStopped()
 		e.Throw(InterruptedException, message)
 	}
 }
@@ -245,13 +246,18 @@ func (e *Env) Start(object Handle) {
 	}
 	e.enrol(started, object, e.Get(fields, "daemon").Bool())
 	go started.Run(func() {
-		started.Finish(started.Try(func() { started.Invoke(threadClass, "run()V", started.Self().Value()) }))
+		started.Finish(started.Try(func() {
+			if !started.isStillborn() {
+				started.Invoke(threadClass, "run()V", started.Self().Value())
+			}
+		}))
 	})
 }
 
 // Finish does what ends a Thread: it reports the uncaught throwable, if any, and wakes the joiners.
 func (e *Env) Finish(uncaught Handle) {
 	self := e.Self()
+	e.forgetStop()
 	if !uncaught.IsNull() {
 		if second := e.Try(func() { e.Invoke(threadClass, "dispatchUncaughtException", self.Value(), uncaught.Value()) }); second != Null {
 			_, _ = fmt.Fprintf(e.Host.Writer(syscall.Stderr), "\nException: %s thrown from the UncaughtExceptionHandler in thread \"%s\"\n", e.ClassOf(second), e.Name())
@@ -272,6 +278,7 @@ func (e *Env) Finish(uncaught Handle) {
 		table.waiter.Wake()
 	}
 	table.mu.Unlock()
+	e.forgetStop() // one may have come since, and no more can
 	e.NotifyOn(self, true)
 	e.Unlock(self)
 }

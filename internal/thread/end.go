@@ -57,12 +57,19 @@ func (w *World) Release() {
 // Prod brings t to a poll, or out of a wait, where it looks whether it should go on. A prod can be
 // lost, so the caller repeats it. Any goroutine may call it, even after t has gone.
 func (t *Thread) Prod() {
-	t.World.mu.Lock()
-	if t.isAttached() {
-		t.Limit.Store(Tripped)
-	}
-	t.World.mu.Unlock()
+	t.Trip()
 	t.Cancel()
+}
+
+// Trip is a Prod that leaves a wait alone. It reports whether t is still there.
+func (t *Thread) Trip() bool {
+	t.World.mu.Lock()
+	defer t.World.mu.Unlock()
+	if !t.isAttached() {
+		return false
+	}
+	t.Limit.Store(Tripped)
+	return true
 }
 
 // Aborter ends the waits that Java's own interrupts do not. It runs on the thread that waits.

@@ -40,6 +40,8 @@ func threadMethods() java.Methods {
 				target.Wake()
 			}
 		}),
+		"stop0":      action(func(e *java.Env, a java.Args) { e.StopThread(a.Object(0), a.Object(1)) }),
+		"resume0":    java.Nothing, // stop calls it, and no thread is ever suspended
 		"getThreads": allThreads,
 		"getStackTrace0": func(e *java.Env, a java.Args) java.Value {
 			return stackTraces(e, []java.Handle{a.Object(0)})[0].Value()
