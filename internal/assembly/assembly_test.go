@@ -150,6 +150,8 @@ func TestErrors(t *testing.T) {
 		{inMethod("getstatic A x LX; ; a: pop ; getstatic A y LY; ; goto a"), "text:3:4: X and Y meet here, and their common superclass is unknown: class Y is not in"},
 		{inMethod("getstatic A x LX; ; a: pop ; getstatic A y LY; ; goto a") + "class Y { extends Y }", "is its own superclass"},
 		{inMethod("nop ; fconst_0 ; iconst_0 ; iadd ; return"), "text:5:1: Bad type on operand stack: Type float is not assignable to integer"},
+		{"class A { field x QA;\n field x LA; }", `text:1:7: the VM would refuse this class: Duplicate field name "x"`},
+		{inMethod("iconst_0 ; i2u" + strings.Repeat(" ; u2v", 5000) + " ; return"), "text:1:7: the VM would refuse this class: Method f is too large"},
 		{"\nclass interface A", "text:2:17: the VM would refuse this class: "},
 	} {
 		classes, err := assembly.AssembleText(nil, c[0])

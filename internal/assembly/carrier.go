@@ -50,7 +50,7 @@ func (f *inference) stepCarrier(in *instruction) {
 	case bytecode.Uclass:
 		f.replace(1, reference("java/lang/Class"))
 	case bytecode.Unewarray:
-		f.replace(1, reference("[U"+objectClass+";"))
+		f.replace(1, reference(classfile.UniversalArray))
 	case bytecode.Uaload:
 		f.replace(2, "U"+objectClass)
 	case bytecode.Uastore:

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/lower"
 	"github.com/tare-vm/tare/internal/verify"
 )
 
@@ -92,6 +93,11 @@ func (w *world) verify(data []byte) (err error) {
 	}
 	if err := w.subject.Check(); err != nil {
 		return err
+	}
+	if w.subject.HasCarriers() {
+		if _, err := lower.File(w.subject); err != nil {
+			return err
+		}
 	}
 	return verify.Class(w.subject, w)
 }

@@ -9,18 +9,13 @@ import (
 // ordinary classes, unless the class has one. The twin calls the method. If that is abstract it is
 // the other way round, so that ordinary classes can implement it.
 func (l *lowering) addBridges() {
-	taken := map[[2]string]bool{}
-	for _, m := range l.methods {
-		taken[[2]string{m.name, m.descriptor}] = true
-	}
 	for i, m := range l.methods {
 		boxed := m
 		boxed.descriptor = Boxed(m.descriptor)
-		key := [2]string{m.name, boxed.descriptor}
-		if taken[key] {
+		if !l.declare(boxed) {
 			continue
 		}
-		if taken[key] = true; m.flags.Has(classfile.Abstract) {
+		if m.flags.Has(classfile.Abstract) {
 			l.methods[i] = boxed
 			l.addBridge(m, boxed)
 		} else {

@@ -37,6 +37,7 @@ type lowering struct {
 	pool
 	fields, methods []member
 	origins         [][]uint16
+	declared        map[[2]string]bool // the name and the lowered descriptor of each member
 }
 
 type member struct {
@@ -68,7 +69,7 @@ func File(source *classfile.File) (result *Result, err error) {
 			panic(r)
 		}
 	}()
-	l := &lowering{source: source}
+	l := &lowering{source: source, declared: map[[2]string]bool{}}
 	l.copyPool(&source.Pool)
 	l.lowerFields()
 	l.lowerMethods()
@@ -130,26 +131,33 @@ func without(list []attribute, name string) []attribute {
 	return slices.DeleteFunc(slices.Clone(list), func(a attribute) bool { return a.name == name })
 }
 
-func (l *lowering) memberOf(m classfile.Member) member {
-	l.spend(len(l.source.UTF8(m.Name)) + len(l.source.UTF8(m.Descriptor)))
-	return member{m.Flags, l.source.UTF8(m.Name), l.texts[l.loweredText(m.Descriptor)], l.attributesOf(m.Attributes)}
+// memberOf lowers the type of a field or a method, as kind says, which may then be that of another.
+func (l *lowering) memberOf(kind string, source classfile.Member) member {
+	l.spend(len(l.source.UTF8(source.Name)) + len(l.source.UTF8(source.Descriptor)))
+	m := member{source.Flags, l.source.UTF8(source.Name), l.texts[l.loweredText(source.Descriptor)], l.attributesOf(source.Attributes)}
+	if !l.declare(m) {
+		refuse(`Duplicate %s name "%s": two of its types are held as "%s"`, kind, m.name, m.descriptor)
+	}
+	return m
+}
+
+// declare reports whether m is the first member with its name and descriptor.
+func (l *lowering) declare(m member) bool {
+	key := [2]string{m.name, m.descriptor}
+	taken := l.declared[key]
+	l.declared[key] = true
+	return !taken
 }
 
 func (l *lowering) lowerFields() {
-	seen := map[[2]string]bool{}
 	for _, f := range l.source.Fields {
-		m := l.memberOf(f)
-		key := [2]string{m.name, m.descriptor}
-		if seen[key] {
-			refuse(`Duplicate field name "%s": two of its types are held as "%s"`, m.name, m.descriptor)
-		}
-		seen[key], l.fields = true, append(l.fields, m)
+		l.fields = append(l.fields, l.memberOf("field", f))
 	}
 }
 
 func (l *lowering) lowerMethods() {
 	for _, method := range l.source.Methods {
-		m := l.memberOf(method)
+		m := l.memberOf("method", method)
 		var origin []uint16
 		if code := l.source.Code(method); code != nil {
 			var lowered attribute

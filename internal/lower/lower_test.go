@@ -114,3 +114,14 @@ func TestLoweringDamagedFiles(t *testing.T) {
 		}
 	})
 }
+
+func TestLoweringRefusesMembersThatBecomeOne(t *testing.T) {
+	fields, methods := valueClass("aload_0, areturn"), valueClass("aload_0, areturn")
+	fields.Field(cf.Static, "u", "Ltare/lang/Carrier;")
+	methods.Method(cf.Static, "m", "(QT;[Ltare/lang/Carrier;)UT;", methods.Code(1, 2, "aload_0, areturn"))
+	for want, class := range map[string]*classtest.Class{`Duplicate field name "u"`: fields, `Duplicate method name "m"`: methods} {
+		if _, err := lowered(class.Bytes()); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}

@@ -34,7 +34,9 @@ func digestLowered(t *testing.T, source *cf.File) {
 		t.Fatal(err)
 	}
 	for _, m := range lowered.File.Methods {
-		digest(t, lowered.File, m, lowered.File.Code(m))
+		if code := lowered.File.Code(m); code != nil {
+			digest(t, lowered.File, m, code)
+		}
 	}
 }
 
