@@ -8,6 +8,7 @@ package cpuprofile
 import (
 	"encoding/binary"
 	"fmt"
+	"os"
 	"path/filepath"
 	"sync"
 	"time"
@@ -56,11 +57,9 @@ type Profiler struct {
 // Start makes each thread that runs from now on sample itself. Without a precise timer, or where that
 // fails, a thread is sampled at its next poll after a tick.
 func Start(r *java.Runtime, path string, precise NewTimer) (*Profiler, error) {
-	file, err := atomicfile.Replace(path, fileMode) // so that a wrong path does not cost a whole run
-	if err != nil {
+	if err := tryOut(path); err != nil {
 		return nil, unwritable(path, err)
 	}
-	file.Discard()
 	if absolute, err := filepath.Abs(path); err == nil {
 		path = absolute
 	}
@@ -68,6 +67,18 @@ func Start(r *java.Runtime, path string, precise NewTimer) (*Profiler, error) {
 	r.NewSampler = p.newSampler
 	r.World.StartClocks()
 	return p, nil
+}
+
+// tryOut keeps a wrong path from costing a whole run. It leaves a pipe alone, whose reader would take that for the end.
+func tryOut(path string) error {
+	if info, err := os.Stat(path); err == nil && info.Mode().Type() == os.ModeNamedPipe {
+		return nil
+	}
+	file, err := atomicfile.Replace(path, fileMode)
+	if err == nil {
+		file.Discard()
+	}
+	return err
 }
 
 func unwritable(path string, err error) error {

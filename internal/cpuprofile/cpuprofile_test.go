@@ -91,3 +91,21 @@ func TestAPathThatCannotBeWrittenStopsTheStart(t *testing.T) {
 		t.Errorf("%+v", result)
 	}
 }
+
+func TestANamedPipeGetsTheProfile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "pipe")
+	if err := syscall.Mkfifo(path, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	read := make(chan []byte, 1)
+	go func() {
+		data, _ := os.ReadFile(path) // none is no profile
+		read <- data
+	}()
+	if result := javatest.Tare(t, javatest.JDKs(t)[0], "-XX:CPUProfile="+path, "-version").Run(t); result.Exit != 0 {
+		t.Fatalf("%+v", result)
+	}
+	if _, err := pprof.ParseData(<-read); err != nil {
+		t.Error(err)
+	}
+}
