@@ -71,28 +71,25 @@ func (vm *VM) callBack(e *java.Env, f *function, o *overload, a java.Args) java.
 		}
 		in[first+i] = reflect.New(goType.In(first + i)).Elem()
 		if err := t.assign(in[first+i], v, parameter.Kind, 0); err != nil {
-			err = fmt.Errorf("%s: argument %d: %w", o, i+1, err)
-			t.throw(err, err.Error())
+			t.throw(newFailure(fmt.Errorf("%s: argument %d: %w", o, i+1, err)))
 		}
 	}
-	result, message, err := t.runInHost(f, in)
-	if t.abort.CheckIO(); err != nil {
-		t.throw(err, message)
+	result, failed := t.runInHost(f, in)
+	if t.abort.CheckIO(); failed != nil {
+		t.throw(failed)
 	}
 	if o.result.Kind == classfile.Void {
 		return java.Void
 	}
 	v, err := t.convert(result, o.result, 0)
 	if err != nil {
-		err = fmt.Errorf("%s: the result: %w", o, err)
-		t.throw(err, err.Error())
+		t.throw(newFailure(fmt.Errorf("%s: the result: %w", o, err)))
 	}
 	return v
 }
 
-// runInHost calls f while the thread is safe. The message is that of the error, whose methods are
-// the program's code too.
-func (t *caller) runInHost(f *function, in []reflect.Value) (result reflect.Value, message string, err error) {
+// runInHost calls f while the thread is safe.
+func (t *caller) runInHost(f *function, in []reflect.Value) (result reflect.Value, failed *failure) {
 	t.EnterSafe()
 	t.Untie()
 	t.InHost.Store(true)
@@ -101,8 +98,7 @@ func (t *caller) runInHost(f *function, in []reflect.Value) (result reflect.Valu
 	defer func() {
 		p := recover()
 		if p != nil {
-			err = &panicError{p, string(debug.Stack())}
-			message = err.Error()
+			failed = newFailure(&panicError{p, string(debug.Stack())})
 		}
 		debug.SetPanicOnFault(true)
 		if t.InHost.Store(false); !returned && p == nil { // nothing can stop it, and the Java frames would be left half done
@@ -129,10 +125,10 @@ func (t *caller) runInHost(f *function, in []reflect.Value) (result reflect.Valu
 		result = out[0]
 	}
 	if f.hasError {
-		if err, _ = out[len(out)-1].Interface().(error); err != nil {
-			message = err.Error()
+		if err, _ := out[len(out)-1].Interface().(error); err != nil {
+			failed = newFailure(err)
 		}
 	}
 	returned = true
-	return result, message, err
+	return result, failed
 }

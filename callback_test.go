@@ -92,6 +92,33 @@ func TestCallbackErrors(t *testing.T) {
 	fails[any](t, "runtime.Goexit", values, "count")
 }
 
+// lazyError makes its message when it is asked.
+type lazyError func() string
+
+func (e lazyError) Error() string { return e() }
+
+func TestCallbackErrorsWithCauses(t *testing.T) {
+	inEachSetUp(t, func(t *testing.T, vm *tare.VM) {
+		values := vm.Class("Values")
+		causedBy := func(cause error) *tare.Callback {
+			return tare.Func(func() (int, error) {
+				return 0, &tare.Exception{Class: "java.io.IOException", Message: "made", Cause: cause}
+			})
+		}
+		gives(t, "tare.go.GoException: panic: boom", values, "caught", causedBy(lazyError(func() string { panic("boom") })))
+		for want, cause := range map[string]error{
+			"tare.go.GoException: EOF":               io.EOF,
+			"tare.go.GoException: int 3":             lazyError(func() string { return must(tare.Call[string](ctx, values, "of", 3)) }),
+			"java.lang.IllegalStateException: inner": tare.Do(ctx, values, "fail", "inner"),
+		} {
+			err := tare.Do(ctx, values, "use", causedBy(cause))
+			if got := errors.Unwrap(err); err.Error() != "java.io.IOException: made" || got == nil || got.Error() != want {
+				t.Errorf("got %v caused by %v; want the cause %s", err, got, want)
+			}
+		}
+	})
+}
+
 func TestCallbacksAreCollected(t *testing.T) {
 	vm := start(t, tare.Config{})
 	var collected atomic.Bool

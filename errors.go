@@ -104,8 +104,7 @@ func (e *Exception) StackTrace() string {
 func (t *caller) exception(throwable java.Handle) *Exception {
 	const mostCauses = 64
 	if known := t.rethrown; known != nil {
-		t.rethrown = nil
-		if original, err := t.handle(known.Object); err == nil && original.Is(throwable) {
+		if t.rethrown = nil; t.original(known).Is(throwable) {
 			return known
 		}
 	}
@@ -165,31 +164,56 @@ func (t *caller) stackOf(throwable java.Handle) (stack []Frame) {
 	return stack
 }
 
-// throw throws the error of a Go function.
-func (t *caller) throw(err error, message string) {
-	if e, ok := err.(*Exception); ok && e != nil {
-		if throwable := t.throwableOf(e); t.InstanceOf(throwable, t.Known.Throwable) {
-			t.ThrowObject(throwable)
-		}
-	}
-	t.ThrowObject(t.newGoException(err, message))
+// failure is the error of a Go function with its messages. The methods of an error are the program's
+// code, which may panic or call Java, so they run where the function did.
+type failure struct {
+	err                   error
+	message, causeMessage string
 }
 
-// throwableOf returns the object for an Exception, or Null if it has none and none can be made.
-func (t *caller) throwableOf(e *Exception) (throwable java.Handle) {
-	if e.Object != nil {
-		if original, err := t.handle(e.Object); err == nil {
+func newFailure(err error) *failure {
+	f := &failure{err: err, message: err.Error()}
+	if e, ok := err.(*Exception); ok && e.Cause != nil {
+		f.causeMessage = e.Cause.Error()
+	}
+	return f
+}
+
+// throw throws the error of a Go function.
+func (t *caller) throw(f *failure) {
+	if e, ok := f.err.(*Exception); ok {
+		if original := t.original(e); original != java.Null {
 			t.rethrown = e
-			return original
+			t.ThrowObject(original)
+		}
+		if made := t.newThrowable(e, f.causeMessage); made != java.Null {
+			t.ThrowObject(made)
 		}
 	}
+	t.ThrowObject(t.newGoException(f.err, f.message))
+}
+
+// original returns the Throwable of an error that is an Exception from this VM, or else Null.
+func (t *caller) original(err error) java.Handle {
+	if e, ok := err.(*Exception); ok && e.Object != nil {
+		if object, err := t.handle(e.Object); err == nil && t.InstanceOf(object, t.Known.Throwable) {
+			return object
+		}
+	}
+	return java.Null
+}
+
+// newThrowable makes the object for an Exception, or returns Null if it cannot.
+func (t *caller) newThrowable(e *Exception, causeMessage string) (throwable java.Handle) {
 	t.Try(func() {
 		c := t.findClass(e.Class)
 		if constructor := c.DeclaredMethod(constructorName, "(Ljava/lang/String;)V"); constructor != nil && c.IsSubtypeOf(t.Known.Throwable) {
 			made := t.Instantiate(c)
 			t.Call(constructor, made.Value(), t.newString(e.Message).Value())
-			if e.Cause != nil {
-				t.Set(made, "cause", t.newGoException(e.Cause, e.Cause.Error()).Value())
+			if cause := t.original(e.Cause); cause != java.Null {
+				t.Set(made, "cause", cause.Value())
+			} else if e.Cause != nil {
+				t.Set(made, "cause", t.newGoException(e.Cause, causeMessage).Value())
 			}
 			throwable = made
 		}

@@ -113,7 +113,7 @@ type selector struct{ name, signature string }
 func parseSelector(text string) selector {
 	text = symbolOf(text)
 	if at := strings.IndexByte(text, '('); at >= 0 {
-		return selector{text[:at], strings.NewReplacer(" ", "", "...", "[]").Replace(text[at:])}
+		return selector{strings.TrimSpace(text[:at]), strings.NewReplacer(" ", "", "...", "[]").Replace(text[at:])}
 	}
 	return selector{name: text}
 }

@@ -89,6 +89,11 @@ func TestStreams(t *testing.T) {
 	}
 }
 
+func TestStreamErrorThatPanics(t *testing.T) {
+	vm := start(t, tare.Config{Stdin: iotest.ErrReader(lazyError(func() string { panic("boom") }))})
+	fails[any](t, "java.io.IOException: panic: boom", vm.Class("Stuck"), "readLine")
+}
+
 func TestEnding(t *testing.T) {
 	bystander := start(t, tare.Config{})
 	exit := func(status int) error { return &tare.ExitError{Status: status} }

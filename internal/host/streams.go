@@ -2,6 +2,7 @@ package host
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -16,14 +17,18 @@ import (
 
 const chunkSize = 8 * mem.KiB
 
-// guarded turns the panic of a reader or a writer into an error.
+// guarded turns the panic of a reader or a writer into an error. It takes the message of an error too,
+// since that is the program's code as well, and must not run on a Java thread.
 func guarded(transfer func([]byte) (int, error), data []byte) (n int, err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			n, err = 0, fmt.Errorf("panic: %v", p)
 		}
 	}()
-	return transfer(data)
+	if n, err = transfer(data); err != nil && err != io.EOF {
+		err = errors.New(err.Error())
+	}
+	return n, err
 }
 
 // Input lets Java threads read from an io.Reader. What arrives for a thread that has given up is kept.
