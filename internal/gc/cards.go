@@ -90,6 +90,12 @@ func scanOld[W word](w *worker, object, from, to mem.Addr) {
 			continue
 		}
 		shape := w.shape(heap.Header(first))
+		if end := object + mem.Addr(shape.Size); shape.Kind == heap.Instance && shape.FarRefCount == 0 &&
+			heap.Header(first)&heap.HashStored == 0 && object >= from && end <= to {
+			pushYoungNear[W](w, object, shape)
+			object = end
+			continue
+		}
 		if shape.Kind == heap.ObjectArray {
 			elements := object.Plus(heap.ElementsOffset)
 			end := elements + mem.Addr(first>>32)*mem.Addr(mem.SizeOf[W]())

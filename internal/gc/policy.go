@@ -17,7 +17,7 @@ const (
 
 	minEden = 4 * mem.MiB
 	// Eden may grow to this, or to a share of the size of the other objects if that is more: a half,
-	// or down to an eighth while much of it lives on. Then a larger one would only cost memory.
+	// or down to an eighth while much of it is promoted. Then a larger one would only cost memory.
 	smallHeapMaxEden            = 32 * mem.MiB
 	edenShare, lastingEdenShare = 1. / 2, 1. / 8
 	// A full collection is considered once the heap has grown by minHeadroom and by an eighth since
@@ -121,7 +121,7 @@ func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) 
 	share *= 1 - trust*p.longLived*min(1, 2*float64(s.promoted)/float64(copied))
 	p.youngShare = (p.youngShare + share*float64(p.eden)) / 2
 	want := mem.Addr(math.Sqrt(exchangeRate * p.youngShare * p.footprint()))
-	lasting := p.longLived * min(1, 3*float64(copied)/float64(p.eden))
+	lasting := p.longLived * min(1, 3*float64(min(copied, 2*s.promoted))/float64(p.eden))
 	most := mem.Addr(float64(occupied) * (edenShare - lasting*(edenShare-lastingEdenShare)))
 	want = min(max(want, p.eden-p.eden/8), 2*p.eden, max(smallHeapMaxEden, most))
 	p.eden = mem.AlignUp(max(want, p.leastEden()), RegionSize)

@@ -31,7 +31,7 @@ func TestEdenOfALargeHeapIsSmallerWhileItsObjectsLiveOn(t *testing.T) {
 		var p policy
 		var s survival
 		p.init(0, 8*mem.GiB)
-		s.byAge[toOld][0] = alive
+		s.byAge[toOld][0], s.promoted = alive, alive
 		for range 20 {
 			p.lastEnd = time.Now().Add(-time.Hour)
 			p.afterYoung(s, mem.GiB, time.Hour/2)
@@ -39,6 +39,20 @@ func TestEdenOfALargeHeapIsSmallerWhileItsObjectsLiveOn(t *testing.T) {
 		if p.eden != want {
 			t.Errorf("with %d bytes alive, eden is %d bytes, want %d", alive, p.eden, want)
 		}
+	}
+}
+
+func TestEdenOfALargeHeapGrowsWhileSurvivorsDieYoung(t *testing.T) {
+	var p policy
+	var s survival
+	p.init(0, 8*mem.GiB)
+	s.byAge[toSurvivor][0] = 100 * mem.MiB
+	for range 20 {
+		p.lastEnd = time.Now().Add(-time.Hour)
+		p.afterYoung(s, mem.GiB, time.Hour/2)
+	}
+	if p.eden != 512*mem.MiB {
+		t.Errorf("eden is %d bytes, want half the size of the other objects", p.eden)
 	}
 }
 
