@@ -40,30 +40,41 @@ func (r *Runtime) Trace(t *thread.Thread, skip func(*class.Method) bool) []Point
 // traceAbove is Trace for the frames that are older than the one at base, or for the current Thread's if that is 0.
 // It reuses the memory of room.
 func (r *Runtime) traceAbove(room []Point, t *thread.Thread, base mem.Addr, skip func(*class.Method) bool) []Point {
-	points, mark := room[:0], Point(0)
+	trace := r.newTrace(room, skip)
 	for f := range t.Frames() {
-		if base == 0 && t.Current != t.Carrier && r.startsVirtual(f) {
-			break
-		}
-		if f.FP <= base {
-			continue
-		}
-		if skip != nil && skip(f.Method) {
-			continue
-		}
-		skip = nil
-		if f.Method.Has(class.HintHidden) {
-			mark = belowHidden
-			continue
-		}
-		if len(points) > 0 {
-			mark = 0
-		}
-		if points = append(points, PointOf(f)|mark); len(points) == r.Options.MaxStackTraceDepth {
+		if base == 0 && t.Current != t.Carrier && r.startsVirtual(f) || f.FP > base && !trace.add(f.Method, PointOf(f)) {
 			break
 		}
 	}
-	return points
+	return trace.points
+}
+
+// trace gathers the points that a stack trace shows.
+type trace struct {
+	points []Point
+	limit  int
+	skip   func(*class.Method) bool // nil once it has refused a frame
+	mark   Point                    // for the first point
+}
+
+func (r *Runtime) newTrace(room []Point, skip func(*class.Method) bool) trace {
+	return trace{points: room[:0], limit: r.Options.MaxStackTraceDepth, skip: skip}
+}
+
+// add takes the next older frame, and reports whether there is room for more.
+func (t *trace) add(m *class.Method, p Point) bool {
+	if t.skip != nil && t.skip(m) {
+		return true
+	}
+	if t.skip = nil; m.Has(class.HintHidden) {
+		t.mark = belowHidden
+		return true
+	}
+	if len(t.points) == 0 {
+		p |= t.mark
+	}
+	t.points = append(t.points, p)
+	return len(t.points) != t.limit
 }
 
 // NewBacktrace returns points as a Java object. Their classes must stay loaded until it returns.
@@ -103,12 +114,12 @@ func (e *Env) Points(backtrace Handle) []Point {
 // FillInStackTrace records this thread's stack in a throwable, less the frames that are making it.
 func (e *Env) FillInStackTrace(throwable Handle) {
 	c := e.ClassOf(throwable)
-	points := e.traceAbove(e.points, e.Thread, 0, func(m *class.Method) bool {
+	points := e.ownTrace(e.points, func(m *class.Method) bool {
 		return (m.Name == "fillInStackTrace" || m.Name == "<init>") && c.IsSubtypeOf(m.Class)
 	})
 	e.points = nil // an OutOfMemoryError may need a trace of its own meanwhile
-	e.Set(throwable, "backtrace", e.NewBacktrace(points).Value())
-	e.Set(throwable, "depth", Int(len(points)))
+	e.SetField(throwable, e.Known.Backtrace, e.NewBacktrace(points).Value())
+	e.SetField(throwable, e.Known.TraceDepth, Int(len(points)))
 	e.points = points
 }
 

@@ -91,6 +91,8 @@ type Engine interface {
 type Known struct {
 	String, Class, Throwable *class.Class
 
+	Backtrace, TraceDepth *class.Field // of Throwable
+
 	StringValue, StringCoder mem.Offset
 	MirrorClass              mem.Offset
 	// A method handle's code is the MemberTarget of its HandleForm's FormEntry.
@@ -115,14 +117,16 @@ type Env struct {
 	// Contentions and Waits count how often the thread has blocked on a monitor, and has waited.
 	Contentions, Waits atomic.Int64
 
-	scratch   [scratchSize / 8]uint64 // a buffer for a value on its way between containers
-	defining  []*class.Class
-	points    []Point // a buffer for stack traces
-	permit    atomic.Bool
-	abort     *Abort
-	stop      atomic.Pointer[Global] // what Thread.stop wants thrown
-	creating  int                    // exceptions under construction
-	exhausted bool                   // an OutOfMemoryError is under construction
+	scratch    [scratchSize / 8]uint64 // a buffer for a value on its way between containers
+	defining   []*class.Class
+	points     []Point // a buffer for stack traces
+	traces     uint64  // how many the thread has made of itself
+	traceCache *traceCache
+	permit     atomic.Bool
+	abort      *Abort
+	stop       atomic.Pointer[Global] // what Thread.stop wants thrown
+	creating   int                    // exceptions under construction
+	exhausted  bool                   // an OutOfMemoryError is under construction
 }
 
 // Bootstrap loads the classes that the VM cannot work without. It runs no Java code.
@@ -151,6 +155,9 @@ func (e *Env) Bootstrap() error {
 		HandleForm:   offset("java/lang/invoke/MethodHandle", "form"),
 		FormEntry:    offset("java/lang/invoke/LambdaForm", "vmentry"),
 		MemberTarget: offset("java/lang/invoke/MemberName", class.TargetField),
+	}
+	if failed == nil {
+		e.Known.Backtrace, e.Known.TraceDepth = mustField(e.Known.Throwable, "backtrace"), mustField(e.Known.Throwable, "depth")
 	}
 	return failed
 }

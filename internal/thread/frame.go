@@ -124,6 +124,15 @@ func (w *World) FrameAt(fp, pc mem.Addr) Frame {
 	return f
 }
 
+// Activations yields the activations that the frame at fp stands for, the innermost first.
+func (w *World) Activations(fp, pc mem.Addr) iter.Seq[Frame] {
+	return func(yield func(Frame) bool) {
+		f := w.FrameAt(fp, pc)
+		for f.Method != nil && yield(f) && f.leaveScope() {
+		}
+	}
+}
+
 // Caller returns the fp and pc of the frame that called the one at fp.
 func Caller(fp mem.Addr) (callerFP, callerPC mem.Addr) {
 	return *mem.At[mem.Addr](fp), *mem.At[mem.Addr](fp + ReturnAbove)
