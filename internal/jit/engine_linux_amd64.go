@@ -70,7 +70,7 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	a := &x.emitter
 	a.WatchValueBased, a.KeepsSources = vm.Classes.WatchValueBased, vm.Options.CPUProfile != ""
 	a.Carries = true
-	a.Heap, a.Features = vm.Heap, sync.OnceValue(func() amd64.Features { return crossing.CPUFeatures().UpTo(vm.Options.UseSSE, vm.Options.UseAVX) })
+	a.Heap, a.Features = vm.Heap, sync.OnceValue(func() amd64.Features { return allowedFeatures(vm) })
 	a.Immediates = int32(a.Near(mem.AddrOf(vm.Classes.Immediates)))
 	var code *compiled.Code
 	code, x.stubNames = stubs.Generate(a, x.cache)
@@ -320,4 +320,16 @@ func (x *Engine) Forget(classes []*class.Class) {
 		}
 		return dead[m.Class]
 	})
+}
+
+// allowedFeatures returns what the processor has and the flags let generated code use.
+func allowedFeatures(vm *java.Runtime) amd64.Features {
+	o := vm.Options
+	features := crossing.CPUFeatures().UpTo(o.UseSSE, o.UseAVX)
+	for feature, allowed := range map[amd64.Features]bool{amd64.AES: o.UseAES, amd64.CLMUL: o.UseCLMUL, amd64.SHA: o.UseSHA} {
+		if !allowed {
+			features &^= feature
+		}
+	}
+	return features
 }

@@ -33,6 +33,8 @@ type Options struct {
 	CodeCacheSize         uint64 // the most bytes of generated code and its tables
 	// UseSSE and UseAVX are the highest versions of each that generated code may use, if the processor has them.
 	UseSSE, UseAVX int
+	// UseAES, UseCLMUL and UseSHA allow the instructions for AES, carry-less multiplication and SHA likewise.
+	UseAES, UseCLMUL, UseSHA bool
 	// LibmIntrinsic lets Math differ from StrictMath in the last place, for speed.
 	LibmIntrinsic bool
 

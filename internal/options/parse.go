@@ -33,7 +33,8 @@ func newParser(warnings io.Writer) *parser {
 		Options: Options{
 			FieldFlattening: true, ArrayFlattening: true, EnumIndexes: true, CompressedOops: true, Fixnums: true, Headerless: true, Alignment: 8, StopAtLevel: 4, OptimizeAfter: 10_000, BackgroundCompilation: true,
 			DeoptimizationReserve: true, ValueStorage: true, FrameBuffers: SplitBuffers,
-			LibmIntrinsic: true, UseSSE: 4, UseAVX: 3, CodeCacheSize: 256 * kib * kib, ContainerSupport: true,
+			LibmIntrinsic: true, UseSSE: 4, UseAVX: 3, UseAES: true, UseCLMUL: true, UseSHA: true,
+			CodeCacheSize: 256 * kib * kib, ContainerSupport: true,
 			ShowCodeDetailsInExceptionMessages: true, OmitStackTraceInFastThrow: true, MaxStackTraceDepth: 1024,
 		},
 		maxRAMPercent: -1, minRAMPercent: 50,

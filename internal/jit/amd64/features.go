@@ -6,14 +6,17 @@ type Features uint64
 
 // The features.
 const (
+	CLMUL  Features = 1 << 1
 	FMA    Features = 1 << 12
 	SSE41  Features = 1 << 19
 	SSE42  Features = 1 << 20
 	POPCNT Features = 1 << 23
+	AES    Features = 1 << 25
 	AVX    Features = 1 << 28
 	// BMI stands for both BMI1 and BMI2. Every processor that has them also has LZCNT.
 	BMI  Features = 1<<(32+3) | 1<<(32+8)
 	AVX2 Features = 1 << (32 + 5)
+	SHA  Features = 1 << (32 + 29)
 )
 
 // Has reports whether f includes wanted.
@@ -27,7 +30,7 @@ func (f Features) UpTo(sse, avx int) Features {
 	case avx < 1 || !f.Has(AVX):
 		return f & (SSE41 | SSE42 | POPCNT)
 	case avx < 2:
-		return f & (SSE41 | SSE42 | POPCNT | AVX | FMA)
+		return f & (SSE41 | SSE42 | POPCNT | AVX | FMA | AES | CLMUL)
 	}
 	return f
 }

@@ -14,6 +14,10 @@ func TestVectorEncodings(t *testing.T) {
 		"c4c22d40cb":       func(a *Assembler) { a.YMM(VectorMulInts, 1, 10, X(11)) },
 		"c4e3fd00c1d8":     func(a *Assembler) { a.YMMShuffleLongs(0, 1, 0xd8) },
 		"c4e2f1b9442408":   func(a *Assembler) { a.FusedMultiplyAdd(S64, 0, 1, At(RSP, 8)) },
+		"c4e27100c2":       func(a *Assembler) { a.Vex(VectorPickBytes, false, 0, 1, X(2)) },
+		"c4c36944c910":     func(a *Assembler) { a.CarrylessMultiply(1, 2, 9, 0, 1) },
+		"c4e3690fc104":     func(a *Assembler) { a.VexJoinBytes(0, 1, 2, 4) },
+		"410f3accc103":     func(a *Assembler) { a.SHA1FourRounds(0, 9, 3) },
 		"f24b0f38f144a508": func(a *Assembler) { a.CRC32C(S64, RAX, far) },
 	} {
 		if got := hex.EncodeToString(assemble(emit)); got != want {

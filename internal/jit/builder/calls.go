@@ -131,7 +131,7 @@ func (b *Builder) writesOf(m *class.Method) ssa.Flags {
 	switch isRoutine := routines.Has(b.features, m); {
 	case isRoutine && routines.OnlyReads(m):
 		return ssa.WritesNothing
-	case isRoutine, m.Name == "arraycopy" && m.Class.Name == "java/lang/System":
+	case isRoutine && !routines.WritesFields(m), m.Name == "arraycopy" && m.Class.Name == "java/lang/System":
 		return ssa.WritesElements
 	}
 	return 0

@@ -21,7 +21,7 @@ func lookUp(features Features, m *class.Method) emitter {
 	case m.Kind == class.MethodElementary:
 		return (*routine).elementaryFunction
 	case !m.IsStatic():
-		return nil
+		return ofInstances(features, m)
 	}
 	switch m.Class.Name {
 	case "java/lang/StringLatin1":
@@ -42,10 +42,50 @@ func lookUp(features Features, m *class.Method) emitter {
 		if features.Has(SSE42) { // otherwise its own tables do as well
 			return ofChecksum(m, (*routine).crc32C)
 		}
+	case "com/sun/crypto/provider/GHASH":
+		if features.Has(AVX | CLMUL) {
+			return ofGHASH(m)
+		}
 	case "java/lang/Math":
 		if m.Name == "fma" && features.Has(FMA) {
 			return (*routine).fusedMultiplyAdd
 		}
+	}
+	return nil
+}
+
+func ofInstances(features Features, m *class.Method) emitter {
+	const compress, block, mode = "([BI)V", "([BI[BI)V", "([BII[BI)I"
+	is := func(needed Features, name, descriptor string) bool {
+		return m.Name == name && m.Descriptor == descriptor && features.Has(needed)
+	}
+	switch owner := m.Class.Name; {
+	case owner == "sun/security/provider/SHA2" && is(AVX|SHA, "implCompress0", compress):
+		return (*routine).sha256
+	case owner == "sun/security/provider/SHA" && is(AVX|SHA, "implCompress0", compress):
+		return (*routine).sha1
+	case owner == "sun/security/provider/MD5" && is(0, "implCompress0", compress):
+		return (*routine).md5
+	case owner == aesClass && (is(AVX|AES, "implEncryptBlock", block) || is(AVX|AES, "implDecryptBlock", block)):
+		return with((*routine).aesOneBlock, m.Name == "implDecryptBlock")
+	case owner == "com/sun/crypto/provider/CounterMode" && is(AVX|AES, "implCrypt", mode):
+		return (*routine).aesCounter
+	case owner == "com/sun/crypto/provider/CipherBlockChaining" && (is(AVX|AES, "implEncrypt", mode) || is(AVX|AES, "implDecrypt", mode)):
+		return with((*routine).aesChain, m.Name == "implDecrypt")
+	case owner == "java/util/Base64$Encoder" && is(AVX2, "encodeBlock", "([BII[BIZ)V"):
+		return (*routine).base64Encode
+	case owner == "java/util/Base64$Decoder" && is(AVX2, "decodeBlock", "([BII[BIZZ)I"):
+		return (*routine).base64Decode
+	}
+	return nil
+}
+
+func ofGHASH(m *class.Method) emitter {
+	switch m.Name + m.Descriptor {
+	case "processBlocks([BII[J[J)V":
+		return (*routine).ghashBlocks
+	case "blockMult([J[J)V":
+		return (*routine).ghashMultiply
 	}
 	return nil
 }

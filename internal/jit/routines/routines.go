@@ -1,5 +1,6 @@
 // Package routines has machine code for the library methods that work through arrays: comparing,
-// searching, hashing, filling, coding of strings, checksums and the multiplications of BigInteger.
+// searching, hashing, filling, coding of strings, Base64, checksums, digests, AES and the multiplications
+// of BigInteger.
 //
 // A routine stands before the code of its method, so every tier reaches it by an ordinary call. It
 // handles the usual case and declines all others, which then run the method's own code: errors, flat
@@ -11,6 +12,7 @@
 package routines
 
 import (
+	"encoding/binary"
 	"strings"
 
 	"github.com/tare-vm/tare/internal/class"
@@ -25,8 +27,18 @@ import (
 const maxBytes = 8 * mem.MiB
 
 // Has reports whether m has a routine. A compiler should call such a method, and not inline it. Of the
-// objects that exist, such a call changes only the elements of arrays, even if the routine declines.
+// objects that exist, such a call changes only the elements of arrays, even if the routine declines, unless WritesFields.
 func Has(features Features, m *class.Method) bool { return lookUp(features, m) != nil }
+
+// WritesFields reports whether a method that has a routine may change the fields of objects too. A digest's
+// bytecode does, and so may the cipher that a mode of operation calls.
+func WritesFields(m *class.Method) bool {
+	switch m.Name {
+	case "implCompress0", "implCrypt", "implEncrypt", "implDecrypt":
+		return true
+	}
+	return false
+}
 
 // OnlyReads reports whether a method that has a routine changes no array either.
 func OnlyReads(m *class.Method) bool {
@@ -46,7 +58,15 @@ func Emit(a *masm.Emitter, m *class.Method) bool {
 		return false
 	}
 	r := &routine{Emitter: a, method: m, decline: a.NewLabel(), avx2: a.Features().Has(AVX2)}
+	start := a.Mark()
 	emit(r)
+	for _, c := range r.constants {
+		a.Bind(c.at)
+		a.Bytes(c.data...)
+	}
+	if r.unfit {
+		a.Rewind(start)
+	}
 	a.Bind(r.decline)
 	return true
 }
@@ -57,6 +77,29 @@ type routine struct {
 	method  *class.Method
 	decline Label
 	avx2    bool
+	// unfit says that the library's classes are not as the routine expects.
+	unfit     bool
+	constants []constant
+}
+
+// constant is data that follows the code of a routine.
+type constant struct {
+	at   Label
+	data []byte
+}
+
+// constant returns memory, not aligned, that holds data.
+func (r *routine) constant(data []byte) Operand {
+	at := r.NewLabel()
+	r.constants = append(r.constants, constant{at, data})
+	return at.Operand()
+}
+
+func littleEndian(values ...uint32) (data []byte) {
+	for _, v := range values {
+		data = binary.LittleEndian.AppendUint32(data, v)
+	}
+	return data
 }
 
 // The usual roles of the registers.
@@ -108,10 +151,7 @@ func (r *routine) loadElement(e element, dst Reg, src Operand) {
 
 // array sets start to the address of the elements of an argument, and length to their number.
 func (r *routine) array(start, length Reg, slot int, e element) {
-	r.Mov(r.RefSize(), start, r.argument(slot))
-	r.TestRef(start)
-	r.Jump(Equal, r.decline)
-	r.Lea(S64, start, r.Field(start, heap.ElementsOffset))
+	r.elementsOf(start, r.argument(slot))
 	r.Mov(S32, length, lengthAt(start))
 	if e.inBytes {
 		r.Shift(Shr, S32, length, e.shift)

@@ -18,7 +18,25 @@ const (
 )
 
 // Orders for shuffling four parts.
-const swapHalves, swapNeighbours, swapMiddle = 0b01_00_11_10, 0b10_11_00_01, 0b11_01_10_00
+const swapHalves, swapNeighbours, swapMiddle, reverseFour = 0b01_00_11_10, 0b10_11_00_01, 0b11_01_10_00, 0b00_01_10_11
+
+// pickZero in an order for VectorPickBytes gives a zero.
+const pickZero = 0x80
+
+// reversing returns the order for VectorPickBytes that reverses each run of size bytes, a power of two.
+func reversing(size byte) []byte {
+	order := make([]byte, xmm)
+	for i := range order {
+		order[i] = byte(i) ^ (size - 1)
+	}
+	return order
+}
+
+// These three need AVX.
+
+func (r *routine) load128(dst XMM, src Operand)   { r.Vex(VectorLoad, false, dst, 0, src) }
+func (r *routine) store128(dst Operand, src XMM)  { r.Vex(VectorLoad+1, false, src, 0, dst) }
+func (r *routine) op128(op Packed, dst, x, y XMM) { r.Vex(op, false, dst, x, X(y)) }
 
 func (r *routine) load(w width, dst XMM, src Operand) {
 	switch w {
