@@ -41,6 +41,13 @@ const (
 
 // NewSegment starts a segment that has the locks from a height up. A thread has one at a time.
 func (t *Thread) NewSegment(lockHeight int) Segment {
+	if t.addSegmentRef == nil {
+		t.addSegmentRef = func(slot *ref.Ref) {
+			if *slot != ref.Null {
+				t.segmentRefs = append(t.segmentRefs, mem.AddrOf(slot))
+			}
+		}
+	}
 	locks, room := t.Locks()[lockHeight:], t.segmentRefs[:0]
 	for i := range locks {
 		room = append(room, mem.AddrOf(&locks[i].Object))
@@ -50,15 +57,14 @@ func (t *Thread) NewSegment(lockHeight int) Segment {
 
 // Add extends s by the next frame, starting with the top one.
 func (s *Segment) Add(f Frame) {
+	t := s.thread
 	s.bottom = f
-	if w := s.thread.World; f.PC != w.InterpreterPC {
+	if w := t.World; f.PC != w.InterpreterPC {
 		w.Code.Retain(f.PC)
 	}
-	f.EachRef(func(slot *ref.Ref) {
-		if *slot != ref.Null {
-			s.Refs = append(s.Refs, mem.AddrOf(slot))
-		}
-	})
+	t.segmentRefs = s.Refs
+	f.EachRef(t.addSegmentRef)
+	s.Refs = t.segmentRefs
 }
 
 func (s *Segment) words() []int64 {

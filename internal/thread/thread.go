@@ -70,6 +70,9 @@ type Thread struct {
 	recycling   recycling
 	cancel      cancellation
 	watch       watch
+
+	// addSegmentRef appends to segmentRefs. It is made once, or a closure would be allocated for each frame.
+	addSegmentRef func(*ref.Ref)
 }
 
 // stackSlack lies below the stack limit, for the fixed words that are pushed before the check.
