@@ -35,8 +35,9 @@ const (
 
 // worker is the state of one goroutine of a collection.
 type worker struct {
-	c     *Collector
-	stack []task
+	c       *Collector
+	stack   []task
+	deepest int // the stack in this collection
 	// shared says that another worker may be running, so objects must be claimed atomically.
 	shared bool
 
@@ -158,7 +159,7 @@ func (t *team) work(w *worker, round func(*worker, int), wait int) {
 				slices.Reverse(w.stack)
 				deep = 2 * len(w.stack)
 			}
-			deep = max(deepStack, min(deep, 2*len(w.stack)))
+			deep, w.deepest = max(deepStack, min(deep, 2*len(w.stack))), max(w.deepest, len(w.stack))
 			if wait--; wait <= 0 && len(w.stack) > 1 && int(t.busy.Load()) < t.limit {
 				t.offer(w, round)
 				wait = int(t.patience.Load())
@@ -223,12 +224,13 @@ func (t *team) each(n int, job func(*worker)) {
 	t.helpers.Wait()
 }
 
-// rest lets go of stacks that grew large.
+// rest lets go of large stacks that the last collection has had little use for.
 func (t *team) rest() {
 	for _, w := range t.workers {
-		if cap(w.stack) > 4*deepStack {
+		if cap(w.stack) > 4*min(max(w.deepest, deepStack), 4*deepStack) {
 			w.stack = nil
 		}
+		w.deepest = 0
 	}
 }
 

@@ -297,12 +297,16 @@ func pushYoungFields[W word](w *worker, object mem.Addr, shape *heap.Shape) {
 	}
 }
 
+// pushYoungFlat asks whether a slot is in use only if it looks young. A full collection clears the others that are not.
 func pushYoungFlat[W word](w *worker, object mem.Addr, shape *heap.Shape, within mem.Range) {
-	w.c.heap.EachFlatSlot(object, shape, within, func(slot mem.Addr) {
-		if isYoung(w, *mem.At[W](slot)) {
-			w.stack = append(w.stack, slot)
+	slots := shape.Flat().Slots
+	for i, end := shape.FlatElements(object, within); i < end; i++ {
+		for j := range slots {
+			if slot := object + slots[j].At(i); within.Contains(slot) && isYoung(w, *mem.At[W](slot)) && w.c.heap.HoldsReference(object, &slots[j], i) {
+				w.stack = append(w.stack, slot)
+			}
 		}
-	})
+	}
 }
 
 // reachLarge keeps a large object where it is.

@@ -31,20 +31,26 @@ func (s *Shape) ArrayEnd(length uint32) mem.Addr {
 	return mem.Addr(ElementsOffset) + mem.Addr(length)<<(s.ElementShift&63)
 }
 
+// FlatElements returns the elements of a flat object that may have slots within a range. An instance has the one element 0.
+func (s *Shape) FlatElements(object mem.Addr, within mem.Range) (first, end uint32) {
+	if s.Kind != FlatArray {
+		return 0, 1
+	}
+	// The first block may start after some padding, so take one more at the low end.
+	f := s.Flat()
+	blockAt := func(a mem.Addr) uint64 { return uint64(max(a, object)-object) / uint64(f.BlockSize) }
+	slack := uint64(ElementsOffset*2/f.BlockSize) + 1
+	first = uint32((max(blockAt(within.Start), slack) - slack) << f.Last.Shift)
+	return first, uint32(min(uint64(LengthAt(object)), (min(blockAt(within.End), 1<<32)+1)<<f.Last.Shift))
+}
+
 // EachFlatSlot visits the slots within a range that hold a reference in an object whose kind is
 // flat, and clears those that lie under a null. The world is stopped.
 func (h *Heap) EachFlatSlot(object mem.Addr, s *Shape, within mem.Range, visit func(slot mem.Addr)) {
-	f, first, end := s.Flat(), uint32(0), uint32(1)
-	if s.Kind == FlatArray {
-		// The first block may start after some padding, so take one more at the low end.
-		blockAt := func(a mem.Addr) uint64 { return uint64(max(a, object)-object) / uint64(f.BlockSize) }
-		slack := uint64(ElementsOffset*2/f.BlockSize) + 1
-		first = uint32((max(blockAt(within.Start), slack) - slack) << f.Last.Shift)
-		end = uint32(min(uint64(LengthAt(object)), (min(blockAt(within.End), 1<<32)+1)<<f.Last.Shift))
-	}
-	for i := first; i < end; i++ {
+	f := s.Flat()
+	for i, end := s.FlatElements(object, within); i < end; i++ {
 		for j := range f.Slots {
-			if slot := object + f.Slots[j].At(i); within.Contains(slot) && h.holdsReference(object, &f.Slots[j], i) {
+			if slot := object + f.Slots[j].At(i); within.Contains(slot) && h.HoldsReference(object, &f.Slots[j], i) {
 				visit(slot)
 			}
 		}
@@ -54,7 +60,8 @@ func (h *Heap) EachFlatSlot(object mem.Addr, s *Shape, within mem.Range, visit f
 // Everywhere is the range that takes in all of an object.
 var Everywhere = mem.Range{End: 1 << 62}
 
-func (h *Heap) holdsReference(object mem.Addr, s *layout.Slot, i uint32) bool {
+// HoldsReference reports whether a slot of element i is in use, and clears it if it lies under a null.
+func (h *Heap) HoldsReference(object mem.Addr, s *layout.Slot, i uint32) bool {
 	present := true
 	switch s.Guard {
 	case layout.WhenLow:
