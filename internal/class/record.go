@@ -37,7 +37,12 @@ type Record struct {
 	FieldsEnd mem.Offset
 	// Reader and Writer are those of the Elements of a flat array, or the code of the layout table of an instance.
 	Reader, Writer int32
+	// RefWords has a bit for each four bytes of a value that belong to a reference, or is FarRefWords.
+	RefWords uint32
 }
+
+// FarRefWords stands for the references of a value that is too large for RefWords. It is the bit of the header.
+const FarRefWords = 1
 
 // Traits tell generated code which objects it may make by itself.
 type Traits uint8
@@ -48,8 +53,6 @@ const (
 	Instantiable Traits = 1 << iota
 	// PlainlyCloneable says that a clone of an instance is just a copy.
 	PlainlyCloneable
-	// BitwiseComparable says that two values are the same only if all their bytes are.
-	BitwiseComparable
 	// ValueBased says that locking an instance is for Go to do. It is set only under Config.WatchValueBased.
 	ValueBased
 	// WordElements says that each element of a flat array is a 64-bit word that can be copied unless it is 1.

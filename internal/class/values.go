@@ -207,11 +207,21 @@ func (c *Class) describeValue() {
 	}
 	c.choosePacking()
 	c.Carried = r.Values.Carry && c.layout.End <= maxCarried
-	if !slices.ContainsFunc(c.leaves, func(l container.Leaf) bool { return l.Ref }) {
-		c.Record.Traits |= BitwiseComparable
-	}
+	c.Record.RefWords = c.refWords()
 	r.HasValues.Store(1)
 	r.breakPromise(&r.NoValues)
+}
+
+func (c *Class) refWords() (words uint32) {
+	const wordSize, reach = 4, 32
+	for _, leaf := range c.leaves {
+		if leaf.Ref && c.layout.End > wordSize*reach {
+			return FarRefWords
+		} else if leaf.Ref {
+			words |= (1<<(leaf.Size/wordSize) - 1) << (leaf.Offset / wordSize)
+		}
+	}
+	return words
 }
 
 // excluding returns v with the restriction that a field of c declares, if v is one 64-bit number.

@@ -193,6 +193,9 @@ func (a *Assembler) ClearBit(size Size, x Operand, bit uint8) { a.bitOp(6, size,
 // SetBit sets one bit of x, and leaves its old value in the carry flag.
 func (a *Assembler) SetBit(size Size, x Operand, bit uint8) { a.bitOp(5, size, x, bit) }
 
+// TestBit sets the carry flag to the bit of x that a register numbers, modulo the size.
+func (a *Assembler) TestBit(size Size, x, bit Reg) { a.encode(0x0fa3, wide(size), bit, R(x), 0) }
+
 func (a *Assembler) bitOp(op Reg, size Size, x Operand, bit uint8) {
 	a.encode(0x0fba, wide(size), op, x, S8)
 	a.Bytes(bit)

@@ -68,6 +68,12 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	if op == ssa.Gone || b.At(args[unsafeOffset]).Op == ssa.Const && b.At(args[unsafeOffset]).Aux&java.CheckedOffsetBit != 0 {
 		return declined
 	}
+	if f := b.fieldAt(args[unsafeBase], args[unsafeOffset]); f != nil && readsPlainly(m, f) {
+		if b.guard(b.IsZero(args[unsafeBase]).Not(), optimized.Intrinsic); b.isDead() {
+			return nothing
+		}
+		return b.getField(b.body(args[unsafeBase], f), f)
+	}
 	n, base, index := b.unsafePlace(args[unsafeBase], args[unsafeOffset], kind)
 	n.Op, n.Kind, n.Type = op, kind, ssa.TypeOf(kind)
 	switch op {
@@ -109,6 +115,43 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	return b.effect(n, base, index, args[unsafeValue])
 }
 
+func readsPlainly(m *class.Method, f *class.Field) bool {
+	op, kind, order := parseAccess(m)
+	return op == ssa.Load && kind == f.Kind && order == ""
+}
+
+// isSureAccess reports whether m is an access of Unsafe that needs no bet with these arguments. All handles
+// share a few such calls, so a bet that has failed there says nothing about this one.
+func (b *Builder) isSureAccess(m *class.Method, args []ssa.Value) bool {
+	if m.Class.Name != "jdk/internal/misc/Unsafe" {
+		return false
+	}
+	op, kind, _ := parseAccess(m)
+	if op == ssa.Gone {
+		return false
+	}
+	f, facts := b.fieldAt(args[unsafeBase], args[unsafeOffset]), b.Facts(args[unsafeBase])
+	if f == nil || !facts.Has(ssa.NonNull) {
+		return false
+	}
+	return readsPlainly(m, f) || f.Container == nil && facts.Has(ssa.NotImmediate) &&
+		(op != ssa.Cas || kind != classfile.Reference || !b.MayBeValue(args[unsafeValue]))
+}
+
+// fieldAt returns the instance field that a constant offset names in an object of a known class, or nil. Reading it
+// as getfield does lets the equals and hashCode of a record work on flat fields, and on an object that is never made.
+func (b *Builder) fieldAt(object, offset ssa.Value) *class.Field {
+	bits, constant := b.Constant(offset)
+	for c := b.ClassAt(b.Facts(object).Class); c != nil && constant; c = c.Super {
+		for i := range c.Fields {
+			if f := &c.Fields[i]; !f.IsStatic() && !f.Varies && java.UnsafeOffset(f) == bits {
+				return f
+			}
+		}
+	}
+	return nil
+}
+
 // unsafePlace returns the memory that a base and an offset name. If the access faults, the native
 // method runs into the same fault and throws.
 func (b *Builder) unsafePlace(object, offset ssa.Value, kind classfile.Kind) (n ssa.Node, base, index ssa.Value) {
@@ -125,7 +168,9 @@ func (b *Builder) unsafePlace(object, offset ssa.Value, kind classfile.Kind) (n 
 	switch isObject := b.AskAbout(ssa.IsObject, object, 0, 0); {
 	case kind == classfile.Reference:
 		b.guard(isObject, optimized.Intrinsic)
-		b.guard(b.hasContainer(object).Not(), optimized.Intrinsic)
+		if f := b.fieldAt(object, offset); f == nil || f.Container != nil {
+			b.guard(b.hasContainer(object).Not(), optimized.Intrinsic)
+		}
 	case b.IsConst(object, 0):
 		return n, offset, ssa.None
 	case constant && bits < 1<<16 || b.Facts(object).Has(ssa.NonNull):

@@ -43,6 +43,7 @@ const (
 	RecordSize         = int32(unsafe.Offsetof(class.Record{}.Size))
 	RecordHashOffset   = int32(unsafe.Offsetof(class.Record{}.HashOffset))
 	RecordElementShift = int32(unsafe.Offsetof(class.Record{}.ElementShift))
+	RecordRefWords     = int32(unsafe.Offsetof(class.Record{}.RefWords))
 	RecordFieldsEnd    = int32(unsafe.Offsetof(class.Record{}.FieldsEnd))
 	RecordKind         = int32(unsafe.Offsetof(class.Record{}.Kind))
 	RecordMirror       = int32(unsafe.Offsetof(class.Record{}.Mirror))

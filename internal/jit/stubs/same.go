@@ -5,6 +5,7 @@ import (
 	"github.com/tare-vm/tare/internal/heap"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/masm"
+	"github.com/tare-vm/tare/internal/ref"
 )
 
 // same asks whether the references in RCX and RDX, which differ, are substitutable values. The flags
@@ -56,10 +57,36 @@ func (g *generator) same() {
 	g.answer(class.CacheYes)
 	g.Bind(differ)
 	g.Pop(R(RAX))
-	g.TestImm(S8, masm.Record(index, masm.RecordTraits), int32(class.BitwiseComparable))
-	g.Jump(Equal, unknown)
-	g.Bind(no)
-	g.answer(class.CacheNo)
+	g.Mov(S32, index, masm.Record(index, masm.RecordRefWords))
+	g.TestImm(S32, R(index), class.FarRefWords)
+	g.Jump(NotEqual, unknown)
+	g.Shift(Shr, S32, offset, 2)
+	g.TestBit(S32, index, offset)
+	g.Jump(AboveEqual, no)
+	// Two references that differ may yet be the same, but only if both are to values and one has a buffer.
+	g.OpImm(And, S32, R(offset), -int32(g.RefSize()/S32))
+	for _, r := range [...]Reg{a, b} {
+		g.Mov(g.RefSize(), r, Indexed(r, offset, 2, 0))
+		g.OpImm(Cmp, g.RefSize(), R(r), int32(ref.MaxQuasinull))
+		g.Jump(BelowEqual, no)
+	}
+	if g.Heap.HasImmediates() {
+		g.Test(g.RefSize(), a, R(b))
+		g.Jump(Sign, no)
+	}
+	for _, r := range [...]Reg{a, b} {
+		maybe := g.NewLabel()
+		if g.Heap.HasImmediates() {
+			g.TestRef(r)
+			g.Jump(Sign, maybe)
+		}
+		g.LoadObjectClass(index, r, g.Field(r, 0), nil)
+		g.TestImm(S32, R(index), int32(heap.ValueBit))
+		g.Jump(Equal, no)
+		g.Bind(maybe)
+	}
 	g.Bind(unknown)
 	g.answer(-1)
+	g.Bind(no)
+	g.answer(class.CacheNo)
 }
