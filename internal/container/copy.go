@@ -1,6 +1,8 @@
 package container
 
 import (
+	"cmp"
+	"slices"
 	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/layout"
@@ -26,6 +28,8 @@ type Copier struct {
 	block uint32
 	// guarded says that the payload under a null is stale, and the last cell or the mask tells.
 	guarded bool
+	// stretches, unless nil, cover the cells of a run with no other bytes between them, for moving those at once.
+	stretches []Cell
 }
 
 // NewCopier returns nil if the cells of c cannot be moved with plain loads and stores.
@@ -41,7 +45,35 @@ func NewCopier(c *Container) *Copier {
 		i, last := c.NullLeaf(), len(k.cells)-1
 		k.cells[i], k.cells[last] = k.cells[last], k.cells[i]
 	}
+	// A move of bytes may tear anything but a word, which matters only where no lock shows it.
+	untorn := c.Consistency() == Sequenced || !slices.ContainsFunc(k.cells, func(cell Cell) bool { return cell.Size != 8 })
+	if untorn && c.Uncommon <= 1 && (!k.guarded || c.Channel() == MaskBit) {
+		k.stretches = stretchesOf(k.cells)
+	}
 	return k
+}
+
+// stretchesOf returns the cells if each has a run of its own, or else one cell for a whole element if they lie together.
+func stretchesOf(cells []Cell) []Cell {
+	if !slices.ContainsFunc(cells, func(c Cell) bool { return c.Place.Stride != c.Size }) {
+		return cells
+	}
+	whole := slices.MinFunc(cells, func(a, b Cell) int { return cmp.Compare(a.Place.Offset, b.Place.Offset) })
+	for _, c := range cells {
+		whole.Size = max(whole.Size, c.Place.Offset+c.Size-whole.Place.Offset)
+		if c.Place.Stride != whole.Place.Stride || whole.Size > whole.Place.Stride {
+			return nil
+		}
+	}
+	return []Cell{whole}
+}
+
+// extent returns the bytes from a cell of one element to the end of that of the nth.
+func (c Cell) extent(n uint32) int { return int(n-1)*int(c.Place.Stride) + int(c.Size) }
+
+// inStretches reports whether a run can be moved as bytes, given which of its elements are not null.
+func (k *Copier) inStretches(n, present uint32) bool {
+	return k.stretches != nil && (!k.guarded || present == ^uint32(0)>>(maxRun-n))
 }
 
 // Length returns how many of n elements the next run has. It starts at the two indexes, or else ends just before them.
@@ -52,7 +84,7 @@ func (k *Copier) Length(to, from, n uint32, backwards bool) uint32 {
 	return min(n, k.block-to%k.block, k.block-from%k.block)
 }
 
-// Columns holds a run between its reading and its writing.
+// Columns holds a run between its reading and its writing. It must not be on a stack, which can move.
 type Columns [MaxPayload + 1][maxRun]uint64
 
 // Copy copies a run. It reports false, having stored nothing, if a lock is held or a word is uncommon.
@@ -71,14 +103,7 @@ func (k *Copier) Copy(to, from Element, n uint32, columns *Columns) bool {
 		}
 		defer lock.Store(sequence + 2)
 	}
-	for i, cell := range k.cells {
-		which := present
-		if !k.guarded || i == len(k.cells)-1 && c.Channel() != MaskBit {
-			which = all
-		}
-		order()
-		scatter(to.at(*cell.Place), cell, columns[i][:n], which)
-	}
+	k.write(to, n, present, columns)
 	if c.Channel() == MaskBit {
 		mask, shift := mem.At[atomic.Uint32](to.at(c.Null)), to.Index%maxRun
 		if set := present << shift; mask.Load()&set != set {
@@ -91,6 +116,24 @@ func (k *Copier) Copy(to, from Element, n uint32, columns *Columns) bool {
 	return true
 }
 
+func (k *Copier) write(to Element, n, present uint32, columns *Columns) {
+	if k.inStretches(n, present) {
+		order()
+		for i, cell := range k.stretches {
+			mem.Move(to.at(*cell.Place), mem.AddrOf(&columns[i]), cell.extent(n))
+		}
+		return
+	}
+	for i, cell := range k.cells {
+		which := present
+		if !k.guarded || i == len(k.cells)-1 && k.container.Channel() != MaskBit {
+			which = ^uint32(0)
+		}
+		order()
+		scatter(to.at(*cell.Place), cell, columns[i][:n], which)
+	}
+}
+
 // read fills columns, and returns a bit for each element that is not null, where the format needs that.
 func (k *Copier) read(from Element, n uint32, columns *Columns) (present uint32, ok bool) {
 	c, last := k.container, len(k.cells)-1
@@ -101,9 +144,16 @@ func (k *Copier) read(from Element, n uint32, columns *Columns) (present uint32,
 	if c.Channel() == MaskBit {
 		present = mem.At[atomic.Uint32](from.at(c.Null)).Load() >> (from.Index % maxRun) & (^uint32(0) >> (maxRun - n))
 	}
-	for i := last; i >= 0; i-- {
-		gather(from.at(*k.cells[i].Place), k.cells[i], columns[i][:n])
+	if k.inStretches(n, present) {
+		for i, cell := range k.stretches {
+			mem.Move(mem.AddrOf(&columns[i]), from.at(*cell.Place), cell.extent(n))
+		}
 		order()
+	} else {
+		for i := last; i >= 0; i-- {
+			gather(from.at(*k.cells[i].Place), k.cells[i], columns[i][:n])
+			order()
+		}
 	}
 	if c.Uncommon > 1 || k.guarded && c.Channel() != MaskBit {
 		for i, bits := range columns[last][:n] {
