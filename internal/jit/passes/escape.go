@@ -97,6 +97,8 @@ func (p *Pipeline) ReplaceObjects() (changed bool) {
 func (e *escapes) isCandidate(v ssa.Value) bool {
 	n := e.At(v)
 	switch c := e.ClassAt(n.Class); {
+	case n.Op == ssa.Make && e.ShapeOf(v).Anonymous: // a value counts only so that what it holds need not escape
+		return slices.ContainsFunc(e.Args(v), func(arg ssa.Value) bool { return e.objectOf(arg) != nil })
 	case n.Has(ssa.Examined):
 	case n.Op == ssa.New:
 		return !c.Record.Kind.IsReference()
@@ -104,9 +106,17 @@ func (e *escapes) isCandidate(v ssa.Value) bool {
 		length, constant := e.Constant(e.Arg(v, 0))
 		return constant && length >= 0 && length <= maxElements && c.Index&heap.ClassIndex(heap.ContainerBit) == 0
 	case n.Op == ssa.Make:
-		return !e.ShapeOf(v).Anonymous
+		return true
 	}
 	return false
+}
+
+// valueAt returns the object that v is if that is a value, or nil.
+func (e *escapes) valueAt(v ssa.Value) *object {
+	if e.At(v).Op != ssa.Make || !e.ShapeOf(v).Anonymous {
+		return nil
+	}
+	return e.objectOf(v)
 }
 
 func (e *escapes) choose() bool {
@@ -250,7 +260,11 @@ func (e *escapes) trace() {
 					continue
 				}
 			}
-			f.escaping |= e.closure(e.mentioned(args))
+			if value := e.valueAt(v); value != nil {
+				value.holds |= e.closure(e.mentioned(args))
+			} else {
+				f.escaping |= e.closure(e.mentioned(args))
+			}
 			if o := e.objectOf(v); o != nil {
 				f.defined |= e.bit(o)
 			}

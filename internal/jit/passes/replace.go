@@ -182,8 +182,10 @@ func (e *escapes) rewriteNode(v ssa.Value) {
 			return
 		}
 	}
-	for i, arg := range args {
-		args[i] = e.real(arg)
+	if e.valueAt(v) == nil {
+		for i, arg := range args {
+			args[i] = e.real(arg)
+		}
 	}
 	if o := e.objectOf(v); o != nil {
 		*e.made(o) = ssa.None
