@@ -275,14 +275,28 @@ func (b *Builder) state() ssa.State {
 
 // check returns a node that may deoptimize for a reason.
 func (b *Builder) check(op ssa.Op, reason optimized.Reason) ssa.Node {
-	n := ssa.Node{Op: op, Reason: reason, Origin: b.origin(), State: b.state()}
-	if b.failed(optimized.Fault) {
+	f := b.answering(reason)
+	n := ssa.Node{Op: op, Reason: reason, Origin: ssa.Origin{Method: f.id, BCI: uint16(f.bci)}, State: b.state()}
+	if f.failedAt(f.bci, optimized.Fault) {
 		n.Flags |= ssa.Explicit
 	}
 	return n
 }
 
-func (b *Builder) failed(reason optimized.Reason) bool { return b.f.failedAt(b.f.bci, reason) }
+// answering returns the frame whose instruction a failure is held against. All handles share a few
+// calls of intrinsics, so there it is the one that uses the handle.
+func (b *Builder) answering(reason optimized.Reason) *frame {
+	f := b.f
+	for reason == optimized.Intrinsic && f.caller != nil && isGlue(f.method) {
+		f = f.caller
+	}
+	return f
+}
+
+func (b *Builder) failed(reason optimized.Reason) bool {
+	f := b.answering(reason)
+	return f.failedAt(f.bci, reason)
+}
 
 // guard deoptimizes unless t holds. If it never does, the path ends with the instruction.
 func (b *Builder) guard(t ssa.Test, reason optimized.Reason) {

@@ -21,7 +21,7 @@ const (
 
 // intrinsic ends the path with what a library method does, if the compiler knows that.
 func (b *Builder) intrinsic(m *class.Method, args []ssa.Value) bool {
-	if !m.Class.Loader.IsBoot() || b.failed(optimized.Intrinsic) && !b.isSureAccess(m, args) {
+	if !m.Class.Loader.IsBoot() || b.failed(optimized.Intrinsic) {
 		return false
 	}
 	var v ssa.Value

@@ -68,7 +68,7 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	if op == ssa.Gone || b.At(args[unsafeOffset]).Op == ssa.Const && b.At(args[unsafeOffset]).Aux&java.CheckedOffsetBit != 0 {
 		return declined
 	}
-	if f := b.fieldAt(args[unsafeBase], args[unsafeOffset]); f != nil && readsPlainly(m, f) {
+	if f := b.fieldAt(args[unsafeBase], args[unsafeOffset]); f != nil && f.Kind == kind && op == ssa.Load && order == "" {
 		if b.guard(b.IsZero(args[unsafeBase]).Not(), optimized.Intrinsic); b.isDead() {
 			return nothing
 		}
@@ -113,29 +113,6 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 		return found
 	}
 	return b.effect(n, base, index, args[unsafeValue])
-}
-
-func readsPlainly(m *class.Method, f *class.Field) bool {
-	op, kind, order := parseAccess(m)
-	return op == ssa.Load && kind == f.Kind && order == ""
-}
-
-// isSureAccess reports whether m is an access of Unsafe that needs no bet with these arguments. All handles
-// share a few such calls, so a bet that has failed there says nothing about this one.
-func (b *Builder) isSureAccess(m *class.Method, args []ssa.Value) bool {
-	if m.Class.Name != "jdk/internal/misc/Unsafe" {
-		return false
-	}
-	op, kind, _ := parseAccess(m)
-	if op == ssa.Gone {
-		return false
-	}
-	f, facts := b.fieldAt(args[unsafeBase], args[unsafeOffset]), b.Facts(args[unsafeBase])
-	if f == nil || !facts.Has(ssa.NonNull) {
-		return false
-	}
-	return readsPlainly(m, f) || f.Container == nil && facts.Has(ssa.NotImmediate) &&
-		(op != ssa.Cas || kind != classfile.Reference || !b.MayBeValue(args[unsafeValue]))
 }
 
 // fieldAt returns the instance field that a constant offset names in an object of a known class, or nil. Reading it
