@@ -8,6 +8,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
 	"runtime"
@@ -176,17 +177,21 @@ func TestCloseReturnsEverything(t *testing.T) {
 }
 
 func TestMemoryStaysFlat(t *testing.T) {
-	const warmUp, slack = 4, 8 // a VM here takes over 20 MiB
+	const warmUp, readings, slack = 4, 3, 8 // a VM here takes over 20 MiB
 	folder := t.TempDir()
 	var mapped, resident float64
+	// One reading can be high by chance, while a leak raises them all, so the least of the last few counts.
+	mappedNow, residentNow := math.Inf(1), math.Inf(1)
 	for i := range *turns {
 		vm := start(t, tare.Config{}) // and keeps it reachable
 		check(t, tare.Do(ctx, vm.Class("Stuck"), "litter", folder, false))
 		if check(t, vm.Close()); i+1 == warmUp {
 			mapped, resident = memory(t)
+		} else if i >= *turns-readings {
+			space, used := memory(t)
+			mappedNow, residentNow = min(mappedNow, space), min(residentNow, used)
 		}
 	}
-	mappedNow, residentNow := memory(t)
 	t.Logf("resident memory: %.1f MiB after %d VMs, %.1f MiB after %d", resident, warmUp, residentNow, *turns)
 	if mappedNow > mapped+1024 || residentNow > resident+slack && !mem.RaceDetector {
 		t.Errorf("address space has grown from %.0f to %.0f MiB, and resident memory from %.1f to %.1f", mapped, mappedNow, resident, residentNow)
