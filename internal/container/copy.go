@@ -12,6 +12,9 @@ import (
 // maxRun is the most elements that are copied together: as many as share a mask.
 const maxRun = 1 << maskShift
 
+// wholeRun returns a bit for each of n elements.
+func wholeRun(n uint32) uint32 { return ^uint32(0) >> (maxRun - n) }
+
 // Element names an element of a flat array.
 type Element struct {
 	Array mem.Addr
@@ -73,7 +76,7 @@ func (c Cell) extent(n uint32) int { return int(n-1)*int(c.Place.Stride) + int(c
 
 // inStretches reports whether a run can be moved as bytes, given which of its elements are not null.
 func (k *Copier) inStretches(n, present uint32) bool {
-	return k.stretches != nil && (!k.guarded || present == ^uint32(0)>>(maxRun-n))
+	return k.stretches != nil && (!k.guarded || present == wholeRun(n))
 }
 
 // Length returns how many of n elements the next run has. It starts at the two indexes, or else ends just before them.
@@ -94,7 +97,7 @@ func (k *Copier) Copy(to, from Element, n uint32, columns *Columns) bool {
 	if !ok {
 		return false
 	}
-	c, all := k.container, ^uint32(0)>>(maxRun-n)
+	c, all := k.container, wholeRun(n)
 	if c.Consistency() == Sequenced {
 		lock := mem.At[atomic.Uint32](to.at(c.Lock))
 		sequence := lock.Load()
@@ -127,7 +130,7 @@ func (k *Copier) write(to Element, n, present uint32, columns *Columns) {
 	for i, cell := range k.cells {
 		which := present
 		if !k.guarded || i == len(k.cells)-1 && k.container.Channel() != MaskBit {
-			which = ^uint32(0)
+			which = wholeRun(n)
 		}
 		order()
 		scatter(to.at(*cell.Place), cell, columns[i][:n], which)
@@ -142,7 +145,7 @@ func (k *Copier) read(from Element, n uint32, columns *Columns) (present uint32,
 		sequence = mem.At[atomic.Uint32](from.at(c.Lock)).Load()
 	}
 	if c.Channel() == MaskBit {
-		present = mem.At[atomic.Uint32](from.at(c.Null)).Load() >> (from.Index % maxRun) & (^uint32(0) >> (maxRun - n))
+		present = mem.At[atomic.Uint32](from.at(c.Null)).Load() >> (from.Index % maxRun) & wholeRun(n)
 	}
 	if k.inStretches(n, present) {
 		for i, cell := range k.stretches {

@@ -242,7 +242,7 @@ func (b *Builder) pop() ssa.Value {
 	return f.slots[f.top]
 }
 
-func (b *Builder) origin() ssa.Origin { return ssa.Origin{Method: b.f.id, BCI: uint16(b.f.bci)} }
+func (f *frame) origin() ssa.Origin { return ssa.Origin{Method: f.id, BCI: uint16(f.bci)} }
 
 // stateOf describes f, with its slots up to top, and its callers.
 func (b *Builder) stateOf(f *frame, top int, mode optimized.Mode, result classfile.Kind) ssa.State {
@@ -255,8 +255,7 @@ func (b *Builder) stateOf(f *frame, top int, mode optimized.Mode, result classfi
 			b.scratch[1+i] = ssa.None
 		}
 	}
-	origin := ssa.Origin{Method: f.id, BCI: uint16(f.bci)}
-	return b.NewState(ssa.Frame{Caller: f.outer, Origin: origin, Mode: mode, ResultSlots: uint8(result.Slots())}, b.scratch)
+	return b.NewState(ssa.Frame{Caller: f.outer, Origin: f.origin(), Mode: mode, ResultSlots: uint8(result.Slots())}, b.scratch)
 }
 
 // exactState describes the frames before the present instruction.
@@ -276,7 +275,7 @@ func (b *Builder) state() ssa.State {
 // check returns a node that may deoptimize for a reason.
 func (b *Builder) check(op ssa.Op, reason optimized.Reason) ssa.Node {
 	f := b.answering(reason)
-	n := ssa.Node{Op: op, Reason: reason, Origin: ssa.Origin{Method: f.id, BCI: uint16(f.bci)}, State: b.state()}
+	n := ssa.Node{Op: op, Reason: reason, Origin: f.origin(), State: b.state()}
 	if f.failedAt(f.bci, optimized.Fault) {
 		n.Flags |= ssa.Explicit
 	}

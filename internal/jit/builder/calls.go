@@ -110,7 +110,7 @@ func (b *Builder) resultOf(m *class.Method) ssa.Value {
 
 // emitCall emits a Call like n, with the way of an exception if there has been one.
 func (b *Builder) emitCall(m *class.Method, n ssa.Node, args []ssa.Value) {
-	n.Op, n.Origin, n.Reason, n.State = ssa.Call, b.origin(), optimized.Handler, b.stateOf(b.f, b.f.top, optimized.Calling, m.Result)
+	n.Op, n.Origin, n.Reason, n.State = ssa.Call, b.f.origin(), optimized.Handler, b.stateOf(b.f, b.f.top, optimized.Calling, m.Result)
 	concerns, expected := b.handling()
 	if concerns {
 		n.Flags |= ssa.Handled

@@ -203,7 +203,7 @@ func (b *Builder) loop(i int32) {
 	}
 	b.markCheckpoint(optimized.Before)
 	header := b.NewBlock(b.Block, b.Block.Frequency*head.trips())
-	header.Origin, header.Cautious = b.origin(), b.failed(optimized.Predicate)
+	header.Origin, header.Cautious = b.f.origin(), b.failed(optimized.Predicate)
 	b.Goto(header)
 	b.Block = header
 	b.ForgetForLoop(f.method.IsInitializer)

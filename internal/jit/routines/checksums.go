@@ -56,10 +56,14 @@ func (r *routine) crc32() {
 		word, index, tables = R9, R10, second
 		entries, slices     = 256, 8
 	)
-	at := r.NewLabel()
+	// Each table is the one before it, followed by a zero byte.
+	values := append(make([]uint32, 0, slices*entries), crc32.IEEETable[:]...)
+	for i := range (slices - 1) * entries {
+		values = append(values, values[i]>>8^values[byte(values[i])])
+	}
 	entry := func(slice int32) Operand { return Indexed(tables, index, 2, slice*entries*int32(S32)) }
 	r.atMost(count, maxTableInput)
-	r.Lea(S64, tables, at.Operand())
+	r.Lea(S64, tables, r.constant(littleEndian(values...)))
 	r.Mov(S32, RAX, r.argument(0))
 	r.Unary(Not, S32, R(RAX))
 	r.Zero(position)
@@ -81,13 +85,6 @@ func (r *routine) crc32() {
 	})
 	r.Unary(Not, S32, R(RAX))
 	r.done()
-
-	// Each table is the one before it, followed by a zero byte.
-	values := append(make([]uint32, 0, slices*entries), crc32.IEEETable[:]...)
-	for i := range (slices - 1) * entries {
-		values = append(values, values[i]>>8^values[byte(values[i])])
-	}
-	r.table(at, S32, values)
 }
 
 // adler32 keeps both sums wide enough to reduce them only at the end.
@@ -98,7 +95,7 @@ func (r *routine) adler32() {
 
 		zero, sum, earlier, weighted, lowWeights, highWeights XMM = 2, 3, 4, 5, 6, 7
 	)
-	weights, few := r.NewLabel(), r.NewLabel()
+	few := r.NewLabel()
 	r.atMost(count, maxInput)
 	r.Mov(S16, low, r.argument(0))
 	r.Mov(S16, high, r.argument(0).Plus(int32(S16)))
@@ -106,7 +103,11 @@ func (r *routine) adler32() {
 	r.OpImm(Cmp, S32, R(count), int32(xmm))
 	r.Jump(Below, few)
 
-	r.Lea(S64, RAX, weights.Operand())
+	var weights []byte // of 16 bits each
+	for weight := byte(xmm); weight > 0; weight-- {
+		weights = append(weights, weight, 0)
+	}
+	r.Lea(S64, RAX, r.constant(weights))
 	r.load(xmm, lowWeights, At(RAX, 0))
 	r.load(xmm, highWeights, At(RAX, int32(xmm)))
 	for _, x := range [...]XMM{zero, sum, earlier, weighted} {
@@ -154,5 +155,4 @@ func (r *routine) adler32() {
 	r.Shift(Shl, S32, high, 16)
 	r.Lea(S32, RAX, Indexed(high, low, 0, 0))
 	r.done()
-	r.table(weights, S16, []uint32{16, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1})
 }

@@ -53,11 +53,15 @@ func (r *routine) hash(e element) {
 	at := func(i int) Operand { return Indexed(first, position, e.shift, int32(i)<<e.shift) }
 	r.atMost(count, maxBytes/4)
 	r.Zero(position)
-	weights, few := r.NewLabel(), r.NewLabel()
+	few := r.NewLabel()
 	if r.avx2 {
 		r.OpImm(Cmp, S32, R(count), hashBlock)
 		r.Jump(Below, few)
-		r.hashBlocks(e, at, weights)
+		var powers [hashBlock + 1]uint32
+		for i := range powers {
+			powers[i] = uint32(powerOf31(hashBlock - i))
+		}
+		r.hashBlocks(e, at, r.constant(littleEndian(powers[:]...)))
 	}
 	r.Bind(few)
 	for _, step := range [...]int{unrolled, 1} {
@@ -73,26 +77,19 @@ func (r *routine) hash(e element) {
 		})
 	}
 	r.done()
-	if r.avx2 {
-		var powers [hashBlock + 1]uint32
-		for i := range powers {
-			powers[i] = uint32(powerOf31(hashBlock - i))
-		}
-		r.table(weights, S32, powers[:])
-	}
 }
 
 const hashLanes, hashSums, hashBlock = 8, 4, hashLanes * hashSums
 
 // hashBlocks keeps a hash for each place in a block, and adds them up with their weights at the end.
 // The table has the powers of 31 from hashBlock down.
-func (r *routine) hashBlocks(e element, at func(int) Operand, weights Label) {
+func (r *routine) hashBlocks(e element, at func(int) Operand, weights Operand) {
 	const factor, term, powers = XMM(hashSums), XMM(hashSums + 1), R10
 	widen := map[element]Packed{
 		latin1: VectorBytesToInts, bytes: VectorSignedBytesToInts, utf16: VectorWordsToInts, chars: VectorWordsToInts,
 		shorts: VectorSignedWordsToInts, ints: VectorLoad,
 	}[e]
-	r.Lea(S64, powers, weights.Operand())
+	r.Lea(S64, powers, weights)
 	r.YMMUnary(VectorRepeatInt, factor, At(powers, 0))
 	for sum := range XMM(hashSums) {
 		r.apply(ymm, VectorXor, sum, sum)

@@ -235,13 +235,3 @@ func (r *routine) ifAtLeast(n int32, body func()) {
 }
 
 func here(start Reg) Operand { return Indexed(start, position, 0, 0) }
-
-// table emits numbers of one size as data, at a label.
-func (r *routine) table(at Label, size Size, values []uint32) {
-	r.Bind(at)
-	for _, v := range values {
-		for i := range size {
-			r.Bytes(byte(v >> (8 * i)))
-		}
-	}
-}
