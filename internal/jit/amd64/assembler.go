@@ -291,6 +291,11 @@ type Mark struct{ bytes, fixups, labels int }
 // Mark returns the present point.
 func (a *Assembler) Mark() Mark { return Mark{len(a.bytes), len(a.fixups), len(a.labels)} }
 
+// EmittedSince reports whether there has been an instruction since m.
+func (a *Assembler) EmittedSince(m Mark) bool {
+	return len(a.bytes) > m.bytes || len(a.fixups) > m.fixups
+}
+
 // Rewind forgets the instructions and labels since m. No older label may have been bound since.
 func (a *Assembler) Rewind(m Mark) {
 	a.bytes, a.fixups, a.labels = a.bytes[:m.bytes], a.fixups[:m.fixups], a.labels[:m.labels]

@@ -120,6 +120,16 @@ func (a *Assembler) ShiftBy(op Shift, size Size, dst Reg, src Operand, count Reg
 	a.vex([...]opcode{Shl: prefix66, Shr: prefixF2, Sar: prefixF3}[op]|0x0f38f7, vexW*byte(size/S64), XMM(dst), XMM(count), src)
 }
 
+// AndNot sets dst to x and the complement of y. It needs BMI.
+func (a *Assembler) AndNot(size Size, dst Reg, x Operand, y Reg) {
+	a.vex(0x0f38f2, vexW*byte(size/S64), XMM(dst), XMM(y), x)
+}
+
+// ClearLowest sets dst to src without its lowest bit that is set. It needs BMI.
+func (a *Assembler) ClearLowest(size Size, dst Reg, src Operand) {
+	a.vex(0x0f38f3, vexW*byte(size/S64), 1, XMM(dst), src)
+}
+
 const vexW, vex256 = 0x80, 0x04
 
 // vex emits an instruction with the prefix that stands for its legacy prefix, its REX and its escape bytes.

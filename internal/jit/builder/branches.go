@@ -9,8 +9,8 @@ import (
 	"github.com/tare-vm/tare/internal/jit/ssa"
 )
 
-func (b *Builder) conditional(op bytecode.Op) {
-	var t ssa.Test
+// condition takes the operands of a branch, and asks whether it is taken.
+func (b *Builder) condition(op bytecode.Op) (t ssa.Test) {
 	switch y := b.pop(); {
 	case op >= bytecode.Ifnull:
 		t = b.IsZero(y)
@@ -23,9 +23,9 @@ func (b *Builder) conditional(op bytecode.Op) {
 		t = b.compare((op-bytecode.Ifeq)/2, y, b.Int(0))
 	}
 	if (op-bytecode.Ifeq)%2 == 1 {
-		t = t.Not()
+		return t.Not()
 	}
-	b.branch(t)
+	return t
 }
 
 // compare asks for equal, less or greater.

@@ -100,6 +100,7 @@ type Builder struct {
 	aliases map[*class.Field]ssa.Alias
 	finder  nest.Finder
 	scratch []ssa.Value
+	saved   []ssa.Value // a stack of copies of slots
 	values  arena[ssa.Value]
 	known   arena[ssa.Known]
 	blocks  arena[block]

@@ -29,6 +29,7 @@ type edge struct {
 type result struct {
 	path
 	value ssa.Value
+	way   way
 }
 
 func (b *Builder) here() path {
@@ -71,32 +72,6 @@ func (b *Builder) jump(bci int) {
 		list := &b.f.pending[b.f.blockAt[bci]]
 		*list = b.suspend(bci, *list)
 	}
-}
-
-// shortcut ends the path, without merging it, if the instruction at bci is a return or a branch
-// whose outcome is known on this path.
-func (b *Builder) shortcut(bci int) bool {
-	f := b.f
-	if blk := &f.blocks[f.blockAt[bci]]; b.isDead() || blk.loopEnd != 0 && int(blk.start) == bci {
-		return false
-	}
-	switch op := f.op(bci); {
-	case isReturn(op) && !f.method.IsSynchronized():
-		from, start := f.bci, f.start
-		b.resume = 0
-		b.moveTo(bci)
-		b.leave()
-		f.bci, f.start = from, start
-	case (op == bytecode.Ifeq || op == bytecode.Ifne) && b.At(f.slots[f.top-1]).Op == ssa.Const:
-		if b.IsConst(b.pop(), 0) == (op == bytecode.Ifeq) {
-			b.jump(bci + bytecode.S16(f.code, bci+1))
-		} else {
-			b.jump(bci + bytecode.Length(f.code, bci))
-		}
-	default:
-		return false
-	}
-	return true
 }
 
 // merge goes on at bci from a list of edges.
@@ -198,7 +173,12 @@ func (b *Builder) loop(i int32) {
 	if !b.entered && f.pending[i] == 0 {
 		b.region(int(head.position)+1, int(head.loopEnd))
 	}
-	if b.take(i); b.isDead() {
+	if b.take(i); b.shouldPeel(head) {
+		b.block(i)
+		b.region(int(head.position)+1, int(head.loopEnd))
+		b.take(i)
+	}
+	if b.isDead() {
 		return
 	}
 	b.markCheckpoint(optimized.Before)
@@ -237,12 +217,32 @@ func (b *Builder) loop(i int32) {
 	b.Block = b.limbo
 }
 
+// shouldPeel reports whether the first turn of a loop is worth a copy of its own: the loop is short, lies in a hot one,
+// and mostly ends in that turn, as a search in a hash table does. The usual path is then straight.
+func (b *Builder) shouldPeel(head *block) bool {
+	const fewTrips, mostBytes = 1.5, 150
+	if !b.entered || b.isDead() || head.trips() >= fewTrips || !b.isInHotLoop() || b.Len() > b.request.Budget {
+		return false
+	}
+	size := int32(0)
+	for _, i := range b.f.order[head.position:head.loopEnd] {
+		size += b.f.blocks[i].end - b.f.blocks[i].start
+	}
+	return size <= mostBytes
+}
+
 // finish ends one of several paths through an instruction. The value may be None.
 func (b *Builder) finish(value ssa.Value) {
 	if !b.isDead() {
-		b.results = append(b.results, result{b.here(), value})
+		b.results = append(b.results, result{path: b.here(), value: value})
 	}
 	b.Block = b.limbo
+}
+
+func (b *Builder) resumeWith(r result) {
+	if b.follow(r.path); r.value != ssa.None {
+		b.push(r.value)
+	}
 }
 
 // join merges the paths that have finished since there were some results, and pushes their value.
@@ -252,12 +252,12 @@ func (b *Builder) join(mark int, shortcuts bool) {
 	results, top := append(room[:0], b.results[mark:]...), f.top
 	b.results, b.Block = b.results[:mark], b.limbo
 	next, list := f.bci+bytecode.Length(f.code, f.bci), int32(0)
+	if shortcuts = shortcuts && len(results) > 1; shortcuts {
+		b.weigh(results, next)
+	}
 	for _, r := range results {
-		b.follow(r.path)
-		if f.top = top; r.value != ssa.None {
-			b.push(r.value)
-		}
-		if len(results) == 1 {
+		f.top = top
+		if b.resumeWith(r); len(results) == 1 {
 			return
 		}
 		if !shortcuts || !b.shortcut(next) {

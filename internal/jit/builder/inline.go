@@ -68,11 +68,15 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
 
 // budget keeps some room for loops that come after less important calls.
 func (b *Builder) budget() int {
-	const loopFrequency = 8
-	if b.Block.Frequency >= loopFrequency*max(1, b.hot) {
+	if b.isInHotLoop() {
 		return 2 * b.request.Budget
 	}
 	return b.request.Budget
+}
+
+func (b *Builder) isInHotLoop() bool {
+	const loopFrequency = 8
+	return b.Block.Frequency >= loopFrequency*max(1, b.hot)
 }
 
 // inline ends the path with the body of m.

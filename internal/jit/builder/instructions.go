@@ -64,7 +64,7 @@ func (b *Builder) demanding(op bytecode.Op) {
 	case op <= bytecode.Sastore:
 		b.storeElement(typeAt(op - bytecode.Iastore))
 	case isConditional(op):
-		b.conditional(op)
+		b.branch(b.condition(op))
 	case op == bytecode.Tableswitch || op == bytecode.Lookupswitch:
 		b.switchOn(op)
 	case op <= bytecode.Putfield:

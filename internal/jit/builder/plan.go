@@ -38,6 +38,7 @@ type block struct {
 	start, last, end int32
 	position         int32
 	loopEnd          int32 // the position after the loop that it heads, or 0
+	entries          int32 // the edges that lead to it
 	// count is how often it has run, and returns how often by way of a backward edge.
 	count, returns float32
 }
@@ -150,6 +151,11 @@ func (p *plan) countBlocks() {
 	}
 }
 
+func (p *plan) startsLoop(bci int) bool {
+	blk := &p.blocks[p.blockAt[bci]]
+	return blk.loopEnd != 0 && int(blk.start) == bci
+}
+
 func (p *plan) countAt(bci int) float32 { return p.blocks[p.blockAt[bci]].count }
 
 // isUsed reports whether a handler has ever run.
@@ -199,8 +205,9 @@ func (b *Builder) orderBlocks(p *plan) {
 	}
 	for _, i := range p.order {
 		p.eachSuccessor(&p.blocks[i], func(to int32, count float32) {
-			if head := &p.blocks[to]; head.position != nest.None && head.position <= p.blocks[i].position {
-				head.returns += count
+			next := &p.blocks[to]
+			if next.entries++; next.position != nest.None && next.position <= p.blocks[i].position {
+				next.returns += count
 			}
 		})
 	}

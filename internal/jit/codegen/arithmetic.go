@@ -21,6 +21,11 @@ func (c *Generator) integerBinary(in instruction) {
 	x, y := in.operands()
 	constant, isConstant := c.immediate(in, y, size)
 	switch in.Op {
+	case ssa.AndNot:
+		c.AndNot(size, in.out, c.operand(in, 0), in.reg(1))
+		c.noteFlags(in)
+	case ssa.AddScaled:
+		c.Lea(size, in.out, Indexed(in.reg(0), in.reg(1), in.Scale, 0))
 	case ssa.Div, ssa.Rem:
 		c.divide(in, size)
 	case ssa.MulHigh, ssa.MulHighUnsigned:
@@ -74,13 +79,20 @@ func (c *Generator) simple(in instruction, size Size, x, y int) {
 	case isConstant:
 		c.bitsTo(in.out, in, x)
 		c.OpImm(op, size, R(in.out), constant)
+		c.noteFlags(in)
 	case in.isOut(y) && !in.isOut(x):
 		c.Unary(Neg, size, R(in.out))
 		c.Op(Add, size, in.out, c.operand(in, x))
 	default:
 		c.bitsTo(in.out, in, x)
 		c.Op(op, size, in.out, c.operand(in, y))
+		c.noteFlags(in)
 	}
+}
+
+// noteFlags records that the last instruction has told whether its result is zero.
+func (c *Generator) noteFlags(in instruction) {
+	c.flagged, c.flaggedAt = in.step.Value, c.Assembler.Mark()
 }
 
 func (c *Generator) divide(in instruction, size Size) {
@@ -149,6 +161,9 @@ func (c *Generator) unary(in instruction) {
 		}
 	case in.Type.IsFloat():
 		c.floatUnary(in)
+	case op == ssa.ClearLowest:
+		c.ClearLowest(size, in.out, c.operand(in, 0))
+		c.noteFlags(in)
 	case op == ssa.Narrow:
 		c.LoadValue(in.Kind, in.out, c.operand(in, 0))
 	case op == ssa.BitCount, (op == ssa.LeadingZeros || op == ssa.TrailingZeros) && c.Features().Has(BMI):

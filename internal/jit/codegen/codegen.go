@@ -51,6 +51,9 @@ type Generator struct {
 	sites     []site
 	moves     []move
 	tables    tables
+	// The flags tell whether flagged is zero, for as long as the emission is at flaggedAt.
+	flagged   ssa.Value
+	flaggedAt Mark
 }
 
 type literal struct {
@@ -252,6 +255,7 @@ func (c *Generator) unroll(head, body *ssa.Block) {
 }
 
 func (c *Generator) block(b *ssa.Block) {
+	c.flagged = ssa.None
 	for _, phi := range b.Phis {
 		c.storeEarly(phi, c.allocator.PhiRegister(b, phi))
 	}
@@ -378,7 +382,7 @@ func (c *Generator) node(in instruction) {
 		c.Mov(S64, in.out, R(masm.ContextReg))
 	case op <= ssa.MulHighUnsigned && in.Type.IsFloat():
 		c.floatBinary(in)
-	case op <= ssa.MulHighUnsigned:
+	case op <= ssa.AddScaled:
 		c.integerBinary(in)
 	case op <= ssa.Lower:
 		c.unary(in)

@@ -7,6 +7,7 @@ import (
 	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
+	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
 
@@ -42,12 +43,42 @@ func (c *Generator) isPlain(in instruction, op ssa.Op) bool {
 	return op == ssa.IsObject || op <= ssa.Below && (op != ssa.Eq || !c.typeOf(in, 0).IsFloat())
 }
 
+// holding returns the condition for a comparison of the first argument with the second, or the other way round.
+func holding(op ssa.Op, swapped bool) Cond {
+	if swapped {
+		return [...]Cond{Equal, Greater, GreaterEqual, Above}[op-ssa.Eq]
+	}
+	return [...]Cond{Equal, Less, LessEqual, Below}[op-ssa.Eq]
+}
+
+// compareField compares the field that one argument stands for with the other.
+func (c *Generator) compareField(in instruction, op ssa.Op) Cond {
+	x, size := 0, c.SizeOf(in.Kind)
+	if c.typeOf(in, 0) != ssa.Ref {
+		x = 1
+	}
+	field := c.Field(in.reg(x), mem.Offset(in.Aux))
+	if in.Has(ssa.Traps) {
+		c.mayFault(in)
+	}
+	if constant, isConstant := c.immediate(in, 1-x, size); isConstant {
+		c.OpImm(Cmp, size, field, constant)
+	} else {
+		c.OpTo(Cmp, size, field, in.reg(1-x))
+	}
+	return holding(op, x == 1)
+}
+
 func (c *Generator) compare(in instruction, op ssa.Op) Cond {
-	x, y, size, cond := 0, 1, c.sizeOf(c.typeOf(in, 0)), [...]Cond{Equal, Less, LessEqual, Below}[op-ssa.Eq]
+	if in.ComparesField() {
+		return c.compareField(in, op)
+	}
+	x, y, size := 0, 1, c.sizeOf(c.typeOf(in, 0))
 	if _, constant := c.immediate(in, 0, size); constant || !in.inRegister(0) && in.inRegister(1) {
-		x, y, cond = 1, 0, [...]Cond{Equal, Greater, GreaterEqual, Above}[op-ssa.Eq]
+		x, y = 1, 0
 	}
 	switch constant, isConstant := c.immediate(in, y, size); {
+	case isConstant && constant == 0 && op == ssa.Eq && in.args[x] == c.flagged && !c.EmittedSince(c.flaggedAt):
 	case isConstant && constant == 0 && in.inRegister(x):
 		c.Test(size, in.reg(x), R(in.reg(x)))
 	case isConstant:
@@ -58,7 +89,7 @@ func (c *Generator) compare(in instruction, op ssa.Op) Cond {
 		c.bitsTo(scratch, in, x)
 		c.Op(Cmp, size, scratch, c.operand(in, y))
 	}
-	return cond
+	return holding(op, x == 1)
 }
 
 // compareFloats asks whether the second argument is above the first, because to the processor NaN is below.

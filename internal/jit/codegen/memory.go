@@ -94,9 +94,12 @@ func (c *Generator) load(in instruction) {
 			c.Jump(Always, done)
 		})
 	}
-	if in.Type.IsFloat() {
+	switch {
+	case in.Type.IsFloat():
 		c.Float(FloatLoad, c.sizeOf(in.Type), XMM(in.out), c.reach(in))
-	} else {
+	case in.Has(ssa.ZeroExtended):
+		c.Mov(S8, in.out, c.reach(in))
+	default:
 		c.LoadValue(in.Kind, in.out, c.reach(in))
 	}
 }

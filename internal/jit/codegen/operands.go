@@ -59,7 +59,15 @@ func (c *Generator) testRule(op ssa.Op, n *ssa.Node) regalloc.Rule {
 
 func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 	n := c.g.At(v)
-	if n.Test != ssa.Gone {
+	if n.ComparesField() {
+		var rule regalloc.Rule
+		for i, arg := range c.g.Args(v) {
+			if bits, constant := c.g.Constant(arg); constant && FitsInt32(bits) && c.g.At(arg).Type != ssa.Ref {
+				rule.Immediate |= 1 << i
+			}
+		}
+		return rule
+	} else if n.Test != ssa.Gone {
 		return c.testRule(n.Test, n)
 	} else if n.Op.Is(ssa.Condition) {
 		return c.testRule(n.Op, n)
@@ -76,7 +84,9 @@ func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 			}
 			return regalloc.Rule{Changes: mask(RCX), Anywhere: all, Reuses: true}
 		}
-	case ssa.Convert, ssa.Compare, ssa.ClassOf, ssa.Mirror, ssa.Address, ssa.Load, ssa.LoadPair, ssa.MarkCard:
+	case ssa.AndNot:
+		return regalloc.Rule{Anywhere: 1}
+	case ssa.AddScaled, ssa.Convert, ssa.Compare, ssa.ClassOf, ssa.Mirror, ssa.Address, ssa.Load, ssa.LoadPair, ssa.MarkCard:
 		return regalloc.Rule{}
 	case ssa.Store:
 		return regalloc.Rule{Immediate: 1 << 2}

@@ -70,7 +70,7 @@ func New(config Config) (*Compiler, error) {
 	c := &Compiler{Config: config, graph: graph, builder: builder.New(config.VM, config.Runtime, config.Emitter.Features())}
 	c.generator.Emitter, c.generator.Countdown = config.Emitter, config.Countdown
 	c.generator.Carries = false // its service for a full buffer gives heap
-	c.pipeline.HasVectors = config.Emitter.Features().Has(amd64.AVX2)
+	c.pipeline.HasVectors, c.pipeline.HasBMI = config.Emitter.Features().Has(amd64.AVX2), config.Emitter.Features().Has(amd64.BMI)
 	return c, nil
 }
 

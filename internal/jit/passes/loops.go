@@ -39,7 +39,7 @@ func (p *Pipeline) Hoist() (changed bool) {
 		for _, b := range p.Body(head) {
 			b.Nodes = slices.DeleteFunc(b.Nodes, func(v ssa.Value) bool {
 				n := p.At(v)
-				if b.Loop != head || !p.canHoist(head, b, v, written) {
+				if !p.canHoist(head, b, v, written) {
 					if n.Op == ssa.Guard || n.Op == ssa.If || n.Op == ssa.Switch {
 						p.markTested(p.Arg(v, 0))
 					}

@@ -34,14 +34,15 @@ func Table() []Pass {
 		{Name: "vectorize", Run: (*Pipeline).Vectorize},
 		{Name: "lower", Run: (*Pipeline).Lower}, sweep,
 		{Name: "traps", Run: (*Pipeline).UseTraps},
+		{Name: "combine", Run: (*Pipeline).Combine},
 	}
 }
 
 // Pipeline runs passes on one graph at a time, and reuses its memory.
 type Pipeline struct {
 	ssa.Editor
-	// HasVectors says that the processor has AVX2.
-	HasVectors bool
+	// HasVectors says that the processor has AVX2, and HasBMI the instructions for bits.
+	HasVectors, HasBMI bool
 
 	table []Pass
 	nodes []ssa.Value // those of the block that is being rewritten
@@ -49,6 +50,7 @@ type Pipeline struct {
 	seen  []bool // by state
 	// tests counts, by value, the nodes that read its class. It is empty until ShareClasses.
 	tests    []uint8
+	uses     []uint8
 	work     []ssa.Value
 	memories [][]ssa.Known
 	known    []ssa.Known

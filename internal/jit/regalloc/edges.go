@@ -114,6 +114,7 @@ func (a *Allocator) enterLoop(head *ssa.Block, from *block) {
 	for _, r := range a.machine.Order {
 		excess[r/FirstFloat]--
 	}
+	info.crowded = [2]bool{excess[0] > 0, excess[1] > 0}
 	order := a.work[:0]
 	for n := range a.live.each {
 		v := &a.values[n]

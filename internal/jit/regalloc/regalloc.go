@@ -142,6 +142,8 @@ type block struct {
 	in, out                 [Registers]int32
 	// pressure is the most values that are live at once, general and vector.
 	pressure [2]int32
+	// crowded says, for the head of a loop, that the registers of a kind are too few for it.
+	crowded [2]bool
 	// firstCall is the position of its first call, or 0.
 	firstCall    int32
 	changes      Mask

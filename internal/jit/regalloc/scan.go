@@ -212,10 +212,21 @@ func (a *Allocator) placeArgs(args []ssa.Value, rule Rule, isCall bool) {
 		case arg == ssa.None, a.number[arg] == 0 && (rule.Anywhere|rule.Immediate)&bit != 0:
 		case rule.Anywhere&bit == 0:
 			a.load(arg)
-		case v.at == Memory && !isCall && i < 2 && v.death > a.position && a.distance(v, a.position+1, a.block.Loop) < far && a.free(v.float, 0) != Memory:
+		case v.at == Memory && !isCall && i < 2 && v.death > a.position && a.isWorthLoading(v) && a.free(v.float, 0) != Memory:
 			a.load(arg)
 		}
 	}
+}
+
+// isWorthLoading reports whether a value that the present node can read from its slot is soon needed again. What a
+// crowded loop needs only in its next turn would not stay in its register.
+func (a *Allocator) isWorthLoading(v *value) bool {
+	loop := a.block.Loop
+	distance := a.distance(v, a.position+1, loop)
+	if loop != nil && a.blocks[loop.Index].crowded[v.class()] {
+		return a.position+distance < a.blocks[loop.End-1].end
+	}
+	return distance < far
 }
 
 func (a *Allocator) where(arg ssa.Value) Register {

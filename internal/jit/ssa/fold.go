@@ -53,6 +53,7 @@ func (e *Editor) fold(v Value, n *Node, args []Value) Value {
 			}
 			n.Flags |= Proven
 		}
+		e.learn(e.Block, args[0], 0, isIndex)
 	}
 	return v
 }
@@ -369,6 +370,9 @@ func (e *Editor) foldComparison(v Value, n *Node, a, b Value) Value {
 	}
 	lowA, highA := e.Range(a)
 	lowB, highB := e.Range(b)
+	if lowA < 0 && e.Facts(a).Has(isIndex) {
+		lowA = 0
+	}
 	ordered := n.Op == Less || n.Op == Below && lowA >= 0 && lowB >= 0
 	switch {
 	case a == b:
@@ -449,6 +453,8 @@ func (g *Graph) rangeOf(v Value, depth int) (low, high int64) {
 		return 0, math.MaxUint32
 	case n.Op == CheckIndex, g.IsLength(v):
 		return 0, high
+	case n.Has(ZeroExtended):
+		return 0, math.MaxUint8
 	case (n.Op == Load || n.Op == Narrow || n.Op == Unbox || n.Op == Result) && n.Type == Int:
 		return rangeOfKind(n.Kind)
 	case depth == 0 || n.count == 0 || n.Op > Select && n.Op != Phi:

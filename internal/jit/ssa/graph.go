@@ -84,7 +84,7 @@ type Node struct {
 	Class ClassID
 	Op    Op
 	// Test is the condition that lowering has merged into a Guard, an If or a Select. It takes
-	// the first arguments, and Aux.
+	// the first arguments, and Aux. With a Kind, the reference among them stands for its field at Aux.
 	Test   Op
 	Type   Type
 	Kind   classfile.Kind // of memory
@@ -107,6 +107,9 @@ func (n *Node) IsConstant() bool { return n.Op == Const || n.Op == Root }
 
 // IsVirtual reports whether n describes an object that is not made.
 func (n *Node) IsVirtual() bool { return n.Op == Make && n.block == 0 }
+
+// ComparesField reports whether n has taken in the load of one side of its Test.
+func (n *Node) ComparesField() bool { return n.Test != Gone && n.Kind != 0 }
 
 // IsEffect reports whether earlier states cannot be resumed from after n.
 func (n *Node) IsEffect() bool { return n.Op.Is(Effect) && !n.Has(Private) }

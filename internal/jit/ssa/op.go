@@ -31,6 +31,9 @@ const (
 	Rol
 	MulHigh
 	MulHighUnsigned
+	AndNot      // once lowered: the first and the complement of the second
+	AddScaled   // once lowered: the first plus the second shifted by Scale
+	ClearLowest // once lowered: without its lowest bit that is set
 	Neg
 	Abs // of floating point only
 	Sqrt
@@ -176,6 +179,7 @@ var ops = [opCount]struct {
 	And: {"and", pure | Commutative}, Or: {"or", pure | Commutative}, Xor: {"xor", pure | Commutative},
 	Shl: {"shl", pure}, Shr: {"shr", pure}, Sar: {"sar", pure}, Rol: {"rol", pure},
 	MulHigh: {"mulhigh", pure | Commutative}, MulHighUnsigned: {"umulhigh", pure | Commutative},
+	AndNot: {"andnot", pure}, AddScaled: {"addscaled", pure}, ClearLowest: {"clearlowest", pure},
 	Neg: {"neg", pure}, Abs: {"abs", pure}, Sqrt: {"sqrt", pure}, Round: {"round", pure},
 	LeadingZeros: {"leadingzeros", pure}, TrailingZeros: {"trailingzeros", pure}, BitCount: {"bitcount", pure}, SwapBytes: {"swapbytes", pure},
 	Narrow: {"narrow", pure}, Convert: {"convert", pure}, Unsigned: {"unsigned", pure}, Bits: {"bits", pure}, RefBits: {"refbits", Removable},
@@ -265,9 +269,12 @@ const (
 	InRegisters
 	// Carried says that a Make is of a value that is only read, passed or returned, so it goes to the thread's storage.
 	Carried
+	// ZeroExtended says that a lowered Load of a byte takes it to have no sign.
+	ZeroExtended
 
 	isTrue
 	isFalse
+	isIndex // it has passed a CheckIndex, so it is not negative
 )
 
 // Alias names a set of memory places. Accesses with different aliases never overlap, unless one is AnyMemory.

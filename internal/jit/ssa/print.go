@@ -8,7 +8,7 @@ import (
 var flagNames = [...]string{
 	"nonnull", "exact", "noimmediate", "negated", "ornull", "ordered", "acquire", "immutable", "final", "opaque", "private", "card",
 	"traps", "explicit", "proven", "", "", "handled", "argnonnull", "argnoimmediate", "stable", "writeselements", "writesnothing",
-	"inregisters",
+	"inregisters", "carried", "zeroextended",
 }
 
 // Name spells a use of v.

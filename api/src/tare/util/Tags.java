@@ -59,14 +59,14 @@ final class Tags {
         return next >= groups ? next - groups : next;
     }
 
-    private static long tag(long hash) {
-        return hash >>> 24 & 0xff | FULL;
+    private static long sevenBits(long hash) {
+        return (int) hash >>> 25;
     }
 
     /** Returns the top bits of the tags that match a hash, and now and then of another full one. */
     static long matching(long word, long hash) {
-        long differences = word ^ tag(hash) * LOW_BITS;
-        return differences - LOW_BITS & ~differences & HIGH_BITS;
+        long differences = word ^ sevenBits(hash) * LOW_BITS; // a match leaves only FULL, which taking one off clears
+        return differences & ~(differences - LOW_BITS) & HIGH_BITS;
     }
 
     /** Tells whether a key with this hash may lie beyond a group that has some marks. */
@@ -101,7 +101,7 @@ final class Tags {
 
     /** Tags a free slot as full, and tells whether it was empty. */
     static boolean fill(long[] tags, int slot, long hash) {
-        return replace(tags, slot, tag(hash)) == EMPTY;
+        return replace(tags, slot, FULL | sevenBits(hash)) == EMPTY;
     }
 
     /** Tags a full slot as free, and tells whether it is empty now. */
