@@ -7,6 +7,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/bytemap"
 	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/offline"
 	"github.com/tare-vm/tare/internal/table"
 )
@@ -16,6 +17,8 @@ const (
 	maxTrials = 256
 	// A class is worth a line if it changes the heap by one part in so many.
 	worthwhile = 1000
+	// mostPerPlace is more than a field or an element can save or cost by holding a value.
+	mostPerPlace = 2 * container.MaxPayload
 	// boxCaches is more than any of the library's caches of boxes takes.
 	boxCaches = 8 << 10
 )
@@ -51,7 +54,18 @@ func (c *entry) possibleCopies() (n uint64) {
 	return n
 }
 
-func (c *entry) isConfirmed() bool { return c.hasFile && c.twins == 0 }
+// places returns at least how many fields and elements have the type of c.
+func (c *entry) places() (n uint64) {
+	for _, at := range c.heldBy {
+		for _, user := range at.users {
+			n += user.kept.count + user.kept.periods*period
+			for rest, arrays := range user.kept.byRest {
+				n += uint64(rest) * arrays
+			}
+		}
+	}
+	return n
+}
 
 // isCandidate reports whether c may be named at all. A class of the library may not: the library itself may need its identity.
 func (c *entry) isCandidate() bool {
@@ -61,7 +75,9 @@ func (c *entry) isCandidate() bool {
 
 // choose tries one class after another, and keeps those that save memory. It returns their names for the flag, and leaves them in the registry.
 func (e *estimator) choose(given *scenario, threshold int64) (names []string) {
-	trials := slices.DeleteFunc(slices.Clone(e.indexed), func(c *entry) bool { return !c.isCandidate() || given.class(c).Value != nil })
+	trials := slices.DeleteFunc(slices.Clone(e.indexed), func(c *entry) bool {
+		return !c.isCandidate() || int64(c.places()*mostPerPlace) < threshold || given.class(c).Value != nil
+	})
 	slices.SortStableFunc(trials, func(a, b *entry) int { return cmp.Compare(b.possibleCopies(), a.possibleCopies()) })
 	prices := map[*entry]uint64{}
 	for _, c := range e.populated {
@@ -96,7 +112,7 @@ func (s *scenario) try(c *entry, prices map[*entry]uint64) (Candidate, map[*entr
 		return Candidate{}, nil
 	}
 	candidate, changed := s.candidate(c, Unconfirmed), map[*entry]uint64{}
-	if c.isConfirmed() {
+	if s.hasFile(c) && c.twins == 0 {
 		candidate.Status = Confirmed
 	}
 	var reprice func(*entry)
@@ -138,17 +154,15 @@ func (e *estimator) listValues(s *scenario, status Status, threshold int64, want
 // tryPreview prices the heap with the library's value classes too. It closes the world, since the library must be laid out afresh.
 func (e *estimator) tryPreview(names []string, threshold int64) error {
 	isOfPreview := func(c *entry) bool { return class.IsPreviewValue(c.name) }
-	var containers uint64
+	var places uint64
 	for _, c := range e.indexed {
-		for i := 0; i < len(c.heldBy) && isOfPreview(c); i++ {
-			for _, user := range c.heldBy[i].users {
-				containers += user.kept.count + user.kept.periods*period
-			}
-			containers += c.heldBy[i].copies
+		if isOfPreview(c) {
+			const inCache = 2 * 256 // the library's, and a copy in HotSpot's archive
+			places += max(c.places(), inCache) - inCache
 		}
 	}
-	const mostPerContainer = 32
-	if e.Options.EnablePreview || int64(containers*mostPerContainer) < threshold {
+	const mostPerBox = 32
+	if e.Options.EnablePreview || int64(places*mostPerBox) < max(threshold, boxCaches) {
 		return nil
 	}
 	flags := e.Options
@@ -172,5 +186,5 @@ func (e *estimator) tryPreview(names []string, threshold int64) error {
 
 func (e *estimator) replaceWorld(world *offline.World) {
 	e.world.Close()
-	e.world, e.files = world, world
+	e.world, e.files, e.outlines.files = world, world, world
 }

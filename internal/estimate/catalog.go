@@ -35,9 +35,11 @@ type entry struct {
 	references  []*slot // with the inherited ones
 	hasSubclass bool
 	inJDK       bool
-	// hasFile says that a class file has the same fields, as those of the superclasses do. If there is one that has not, problem says so.
-	hasFile bool
-	problem string
+	// notable says that it or a subclass has enough instances for the types of its fields to matter.
+	notable bool
+	// Once its class file is sought, matched says that it has the same fields, as those of the superclasses do. If there is one that has not, problem says so.
+	sought, matched bool
+	problem         string
 	// twins counts the classes of other loaders that have its name.
 	twins int
 
@@ -86,7 +88,7 @@ func (c *entry) String() string {
 type catalog struct {
 	dump     *hprof.Dump
 	files    *offline.World
-	outlines *outlines // during the first pass
+	outlines *outlines
 	// By the index of the dump's class, and by kind.
 	instances, arrays []*entry
 	primitiveArrays   [256]*entry
@@ -146,7 +148,7 @@ func (k *catalog) complete() {
 		if c == nil {
 			continue
 		}
-		if k.objects += c.all.count; c == k.mirrors {
+		if c == k.mirrors {
 			c.all.count += k.described
 		}
 		if c.kept = c.all.clone(); !c.isArray() {
@@ -159,11 +161,25 @@ func (k *catalog) complete() {
 			k.instances[dumped.Super.Index].hasSubclass = true
 		}
 	}
+	for _, c := range k.populated {
+		if c.all.count >= notableAmong(k.objects) || k.files.Classes.Values.Asks(c.name) {
+			for holder := c; holder != nil; holder = holder.super {
+				holder.notable = true
+			}
+		}
+	}
 	k.name()
 	for _, c := range k.populated {
 		k.declare(c)
 		c.findReferences()
 	}
+}
+
+// notableAmong returns how many instances make a class notable. Most classes have one or two, and reading their files would take
+// longer than reading the dump.
+func notableAmong(objects uint64) uint64 {
+	const share = 100_000
+	return min(max(objects/share, 1), few)
 }
 
 func (k *catalog) name() {
@@ -195,7 +211,10 @@ func (k *catalog) declare(c *entry) {
 	case c.super != nil:
 		k.declare(c.super)
 	}
-	descriptors := k.match(c)
+	var descriptors map[string]string
+	if c.notable {
+		descriptors = k.match(c)
+	}
 	c.slots = make([]*slot, len(c.dumped.Fields))
 	for i, f := range c.dumped.Fields {
 		if f.Kind == classfile.Reference {
@@ -205,14 +224,15 @@ func (k *catalog) declare(c *entry) {
 }
 
 func (k *catalog) newSlot(owner *entry, name, descriptor string) *slot {
-	s := &slot{owner: owner, name: name, guess: descriptor == "", weak: name == "referent" && owner.name == "java/lang/ref/Reference"}
-	if s.guess {
+	s := &slot{owner: owner, name: name, weak: name == "referent" && owner.name == "java/lang/ref/Reference"}
+	if descriptor == "" {
+		s.guess = owner.notable
 		return s
 	}
 	switch t := k.byName[strings.TrimSuffix(descriptor[1:], ";")]; {
 	case descriptor[0] == '[':
 		s.ignored = descriptor != "[I" // an array that is referred to is no filler
-	case t != nil && t.mayBeValue:
+	case t != nil && t.mayBeValue && (t.notable || !k.outlines.get(t.name).isMutable()):
 		s.holds = t
 	case t != nil: // a value's superclasses have no instances, but for Object
 		s.ignored = t.all.count > 0 && t.name != objectName && t != k.mirrors
@@ -220,10 +240,18 @@ func (k *catalog) newSlot(owner *entry, name, descriptor string) *slot {
 	return s
 }
 
+// hasFile reports whether c can be loaded from a class file.
+func (k *catalog) hasFile(c *entry) bool {
+	if !c.sought && !c.isArray() {
+		k.match(c)
+	}
+	return c.matched
+}
+
 // match looks for the class file that c was loaded from, and returns the descriptors of its fields by name.
 func (k *catalog) match(c *entry) map[string]string {
 	file := k.outlines.get(c.name)
-	if file.err != nil {
+	if c.sought = true; file.err != nil {
 		c.problem = file.err.Error()
 	}
 	if !file.exists {
@@ -245,7 +273,7 @@ func (k *catalog) match(c *entry) map[string]string {
 		c.problem = "its class file has other fields, or another superclass"
 		return nil
 	}
-	if c.hasFile = c.super == nil || c.super.hasFile; !c.hasFile {
+	if c.matched = c.super == nil || k.hasFile(c.super); !c.matched {
 		c.problem = "its superclass " + c.super.String() + " has none"
 	}
 	return descriptors

@@ -20,8 +20,10 @@ type census struct {
 	packsValues bool
 	numbered    []*entry // by their numbers in the index
 	met         int      // classes, so far
-	globalRoots map[hprof.ID]bool
-	longArrays  []longArray
+	// likelyNotable is the count of instances at which the file of a class is read ahead.
+	likelyNotable uint64
+	globalRoots   map[hprof.ID]bool
+	longArrays    []longArray
 	// fillers holds the arrays that are only unused space, if nothing refers to them. HotSpot's collectors leave such arrays of ints.
 	fillers []filler
 }
@@ -36,22 +38,34 @@ type waitingObject struct {
 	marks record
 }
 
-// maxWaiting is how many instances of a class may come before the pass waits for its file.
-const maxWaiting = 64
+// few is how many instances of a class may come before the pass waits for its file.
+const few = 64
 
 // minFiller is the length below which a filler is not worth looking for.
 const minFiller = 128
 
 func newCensus(k *catalog) *census {
 	k.outlines = newOutlines(k.files)
-	return &census{catalog: k, index: newIndex(), packsValues: k.files.Classes.Heap.PacksValues, globalRoots: map[hprof.ID]bool{}}
+	objectSize := int64(64) // in the file, roughly
+	if k.dump.Gzipped {
+		objectSize /= 5
+	}
+	return &census{
+		catalog: k, index: newIndex(), packsValues: k.files.Classes.Heap.PacksValues, globalRoots: map[hprof.ID]bool{},
+		likelyNotable: notableAmong(uint64(k.dump.FileSize / objectSize)),
+	}
 }
 
 // finish indexes the Class objects too, since Tare makes only those that a program asks for.
 func (k *census) finish() {
+	for _, c := range slices.Concat(k.instances, k.arrays, k.primitiveArrays[:]) {
+		if c != nil {
+			k.objects += c.all.count
+		}
+	}
 	for _, c := range k.instances {
 		if c != nil && c.waiting != nil {
-			k.decide(c)
+			k.decide(c, c.all.count >= notableAmong(k.objects))
 		}
 	}
 	k.indexed = slices.SortedFunc(slices.Values(k.numbered), func(a, b *entry) int { return cmp.Compare(a.met, b.met) })
@@ -88,7 +102,10 @@ func (k *census) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
 		k.meet(dumped, len(body))
 	}
 	c := k.instances[dumped.Index]
-	if c.all.count++; c.number < 0 && c.waiting == nil {
+	if c.all.count++; c.all.count == k.likelyNotable {
+		k.outlines.expect(dumped.Name)
+	}
+	if c.number < 0 && c.waiting == nil {
 		return
 	}
 	var marks record
@@ -98,8 +115,8 @@ func (k *census) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
 	}
 	if c.waiting == nil {
 		k.index.add(object, c.number, marks)
-	} else if *c.waiting = append(*c.waiting, waitingObject{object, marks}); len(*c.waiting) == maxWaiting {
-		k.decide(c)
+	} else if *c.waiting = append(*c.waiting, waitingObject{object, marks}); len(*c.waiting) == few {
+		k.decide(c, true)
 	}
 }
 
@@ -108,7 +125,6 @@ func (k *census) Instance(object hprof.ID, dumped *hprof.Class, body []byte) {
 func (k *census) meet(dumped *hprof.Class, size int) {
 	c := &entry{dumped: dumped, number: -1, met: k.met}
 	*place(&k.instances, dumped), k.met = c, k.met+1
-	k.outlines.expect(dumped.Name)
 	for box, known := range k.files.Classes.Boxes {
 		if known != nil && known.Name == dumped.Name && size == class.BoxKind(ref.Box(box)).Size() {
 			c.box = ref.Box(box)
@@ -131,10 +147,10 @@ func (k *census) hasSpareNumber() bool {
 }
 
 // decide indexes a class of the program, unless its file shows that it is no value.
-func (k *census) decide(c *entry) {
+func (k *census) decide(c *entry, isNotable bool) {
 	waiting := *c.waiting
 	c.waiting = nil
-	if file := k.outlines.get(c.dumped.Name); file.exists && !file.isFinal || !k.hasSpareNumber() {
+	if isNotable && k.outlines.get(c.dumped.Name).isMutable() || !k.hasSpareNumber() {
 		c.fitting = 0
 		return
 	}

@@ -81,8 +81,7 @@ func (e *estimator) read() error {
 	if err == nil {
 		first.finish()
 	}
-	e.outlines.close()
-	if e.outlines = nil; err != nil {
+	if e.outlines.close(); err != nil {
 		return err
 	}
 	second := newTracer(first)
@@ -182,7 +181,7 @@ func (e *estimator) noteLimits() {
 	var largest *entry
 	for _, c := range e.populated {
 		switch {
-		case c.isArray() || c.hasFile || c.isGenerated():
+		case !c.sought || c.matched || c.isGenerated():
 		case c.inJDK:
 			foreign++
 		default:

@@ -118,6 +118,25 @@ func TestExactSizes(t *testing.T) {
 	}
 }
 
+func TestClassesWithFewInstancesInALargeDump(t *testing.T) {
+	d := hproftest.New(8)
+	object := d.Class("java/lang/Object", 0)
+	shared := d.Instance(d.Class("Flag", object, "Bbits"), []byte{1})
+	d.Instance(d.Class("Settings", object, "Lflag"), d.ID(shared))
+	elements := make([]hprof.ID, 1<<12)
+	for i := range elements {
+		elements[i] = shared
+	}
+	d.Array(d.Class("[LFlag;", object), elements...)
+	for row, i := d.Class("Row", object, "Ix"), 0; i < 200_000; i++ {
+		d.Instance(row, hproftest.U32(0))
+	}
+	report := run(t, javatest.JDKs(t)[0], hproftest.Save(t, d.Bytes()), "", "-XX:-UseFixnums")
+	if c := report.Candidates; len(c) != 1 || c[0].Name != "Flag" || c[0].Copies != 1<<12 || c[0].Shared != 1 {
+		t.Errorf("the candidates are %+v, want Flag with the copies in the array", c)
+	}
+}
+
 func TestNamesStayText(t *testing.T) {
 	report := run(t, javatest.JDKs(t)[0], hproftest.Save(t, points("<script>alert(\"1\")\x1b[2J'")), "")
 	var page, text bytes.Buffer

@@ -22,6 +22,8 @@ type outline struct {
 	isFinal bool
 }
 
+func (o *outline) isMutable() bool { return o.exists && !o.isFinal }
+
 type declaredField struct{ name, descriptor string }
 
 // outlines reads class files ahead on a goroutine of its own, since for a program of many classes that takes longer than its dump.
@@ -74,12 +76,13 @@ func (all *outlines) get(name string) *outline {
 	return o
 }
 
-// close waits until no file is being read.
+// close waits until no file is being read ahead, and forgets them all. Those that are asked for later are read then.
 func (all *outlines) close() {
 	close(all.wanted)
 	for range all.wanted {
 	}
 	<-all.done
+	all.byName = map[string]*outline{}
 }
 
 func (all *outlines) read(o *outline) {

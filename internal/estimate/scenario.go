@@ -38,7 +38,7 @@ func (k *catalog) newScenario(world *offline.World) *scenario {
 	s := &scenario{catalog: k, registry: world.Classes, loader: world.NewLoader(), classes: map[*entry]*class.Class{}}
 	s.standIns, s.alike, s.hotSpotSizes = map[string][]byte{}, map[fieldCounts]*class.Class{}, map[modelled]mem.Offset{}
 	s.loader.Substitute = func(name string) []byte {
-		if c := k.byName[name]; c != nil && !c.hasFile && k.standInName(c) == name {
+		if c := k.byName[name]; c != nil && k.standInName(c) == name && !k.hasFile(c) {
 			return s.standIn(c)
 		}
 		return s.standIns[name]
@@ -56,7 +56,7 @@ func (s *scenario) complete() (*scenario, error) {
 
 func (s *scenario) standIn(c *entry) []byte {
 	super := objectName
-	if c.super != nil && c.super.hasFile {
+	if c.super != nil && s.hasFile(c.super) {
 		super = c.super.name
 	} else if c.super != nil {
 		super = s.standInName(c.super)
@@ -113,7 +113,6 @@ func (s *scenario) loadAlike(c *entry) (loaded *class.Class, err error) {
 
 // isRare reports whether only the sizes of the fields of c matter. Most classes are like that, and their files would fill the memory.
 func (s *scenario) isRare(c *entry) bool {
-	const few = 64
 	return c.all.count > 0 && c.all.count < few && len(c.heldBy) == 0 && c.box == ref.NoBox && c != s.mirrors && !s.registry.Values.Asks(c.name) &&
 		!slices.ContainsFunc(c.references, func(r *slot) bool { return r.holds != nil })
 }
@@ -135,12 +134,12 @@ func (s *scenario) loadWithSupers(c *entry) (*class.Class, error) {
 			return nil, err
 		}
 	}
-	if c.hasFile {
+	if s.hasFile(c) {
 		loaded, err := s.loader.Find(c.name)
 		if loaded != nil || s.isRefusal(c, err) {
 			return loaded, err
 		}
-		c.hasFile, c.problem = false, fmt.Sprint("it fails to load, with ", err)
+		c.matched, c.problem = false, fmt.Sprint("it fails to load, with ", err)
 	}
 	name := s.standInName(c)
 	s.standIns[name] = s.standIn(c)

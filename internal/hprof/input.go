@@ -16,7 +16,7 @@ const (
 	// elementsSize is how much of an array a visitor gets at once.
 	elementsSize = 8 << 10
 	// There is a lane for every so many bytes of a gzipped file, so that their memory stays a small part of it.
-	bytesPerLane = 16 * gunzip.LaneSize
+	bytesPerLane = 6 * gunzip.LaneSize
 )
 
 // stop is the panic that ends a scan. It keeps error checks out of the loop over the objects.
