@@ -16,8 +16,8 @@ type Container struct {
 	Class *Class
 	// Argument is the type that a species gives a field. Class is then that, or its box, even if it is not flat.
 	Argument *Class
-	// Reader and Writer are the distances from the class space to the compiler's code, or 0.
-	Reader, Writer int32
+	// Reader, Writer and Mover are the distances from the class space to the compiler's code, or 0.
+	Reader, Writer, Mover int32
 }
 
 // loadValueTypes loads the value classes of the instance fields, which their layout depends on.
@@ -178,9 +178,12 @@ func (c *Class) compileContainers() {
 	c.compileTable()
 	if c.Elements != nil && c.Elements.IsFlat() {
 		compile(c, c.Elements)
-		c.Record.Reader, c.Record.Writer = c.Elements.Reader, c.Elements.Writer
+		c.Record.Reader, c.Record.Writer, c.Record.Mover = c.Elements.Reader, c.Elements.Writer, c.Elements.Mover
 		if word, plain := c.Elements.PlainWord(); plain && word == (layout.Place{Offset: heap.ElementsOffset, Stride: 8}) && c.Elements.Uncommon <= 2 {
 			c.Record.Traits |= WordElements
+		}
+		if c.Elements.CopiesByWords() {
+			c.Record.Traits |= CopiedByWords
 		}
 	}
 }

@@ -37,6 +37,8 @@ type Record struct {
 	FieldsEnd mem.Offset
 	// Reader and Writer are those of the Elements of a flat array, or the code of the layout table of an instance.
 	Reader, Writer int32
+	// Mover copies between two flat arrays of this class.
+	Mover int32
 	// RefWords has a bit for each four bytes of a value that belong to a reference, or is FarRefWords.
 	RefWords uint32
 }
@@ -57,7 +59,16 @@ const (
 	ValueBased
 	// WordElements says that each element of a flat array is a 64-bit word that can be copied unless it is 1.
 	WordElements
+	// CopiedByWords is as container.Container.CopiesByWords says of a flat array.
+	CopiedByWords
+	// NeverPacked says that no value of the class is an immediate, and PackedIfSmall that only one is whose
+	// words are all within SmallWord of zero.
+	NeverPacked
+	PackedIfSmall
 )
+
+// SmallWord bounds the values that are immediates under PackedIfSmall.
+const SmallWord = 1 << 27
 
 const valueBasedAnnotation = "Ljdk/internal/ValueBased;"
 

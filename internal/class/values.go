@@ -208,6 +208,11 @@ func (c *Class) describeValue() {
 	c.choosePacking()
 	c.Carried = r.Values.Carry && c.layout.End <= maxCarried
 	c.Record.RefWords = c.refWords()
+	if _, packsLarge := r.Heap.Pack(0, -SmallWord); !c.HasImmediates() {
+		c.Record.Traits |= NeverPacked
+	} else if c.Packing != nil && c.Packing.Checked && !packsLarge {
+		c.Record.Traits |= PackedIfSmall
+	}
 	r.HasValues.Store(1)
 	r.breakPromise(&r.NoValues)
 }

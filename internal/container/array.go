@@ -62,6 +62,9 @@ func (m Model) NewArray(v *Value, use Use, why string) (*Container, *layout.Flat
 		if c.Channel() == MaskBit {
 			c.Null = layout.Place{Offset: at + lockSize, Skip: flat.BlockSize, Shift: shift}
 		}
+		if c.Consistency() == Sequenced {
+			flat.FirstLock = at
+		}
 		flat.Last, flat.LastSize, at = c.Lock, controlSize, at+controlSize
 	}
 	for _, run := range runs {

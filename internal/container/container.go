@@ -241,6 +241,11 @@ func (c *Container) Races() bool {
 	return c.Consistency() == Struct || c.Consistency() == Atomic && c.channelApart()
 }
 
+// CopiesByWords reports whether a whole array can be copied in 64-bit words from its start, if its locks are checked afterwards.
+func (c *Container) CopiesByWords() bool {
+	return c.Channel() != Victim && c.WordSize() <= 8 && (c.Consistency() != Struct || c.Channel() == NoChannel || c.Channel() == MaskBit || c.Channel() == ExternalByte)
+}
+
 // PlainWord returns the place of the word, if all of the container is in one of up to 8 bytes with no
 // reference. Copying it then copies the value, unless it is above zero and below Uncommon.
 func (c *Container) PlainWord() (layout.Place, bool) {

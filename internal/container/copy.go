@@ -56,6 +56,12 @@ func NewCopier(c *Container) *Copier {
 	return k
 }
 
+// Plan returns the cells in the order for writing, how many elements a run has at most, and whether
+// the payload under a null must be left as it is. Then the mask, or else the last cell, tells which are null.
+func (k *Copier) Plan() (cells []Cell, block uint32, skipsNulls bool) {
+	return k.cells, k.block, k.guarded && k.container.Consistency() != Sequenced
+}
+
 // stretchesOf returns the cells if each has a run of its own, or else one cell for a whole element if they lie together.
 func stretchesOf(cells []Cell) []Cell {
 	if !slices.ContainsFunc(cells, func(c Cell) bool { return c.Place.Stride != c.Size }) {

@@ -7,12 +7,12 @@ import (
 )
 
 // Flat returns the description of a flat array or of an instance's guarded references, or nil.
-func (s *Shape) Flat() *layout.Flat { return mem.At[layout.Flat](s.flat) }
+func (s *Shape) Flat() *layout.Flat { return mem.At[layout.Flat](s.FlatAt) }
 
 // SetFlat completes the shape of a flat array, or of an instance with guarded references. The
 // caller keeps f alive.
 func (s *Shape) SetFlat(f *layout.Flat) {
-	s.flat = mem.AddrOf(f)
+	s.FlatAt = mem.AddrOf(f)
 	switch {
 	case s.Size != 0:
 		s.Kind = FlatInstance
@@ -25,7 +25,7 @@ func (s *Shape) SetFlat(f *layout.Flat) {
 
 // ArrayEnd returns the first byte after the elements of an array.
 func (s *Shape) ArrayEnd(length uint32) mem.Addr {
-	if s.flat != 0 {
+	if s.FlatAt != 0 {
 		return s.Flat().End(length)
 	}
 	return mem.Addr(ElementsOffset) + mem.Addr(length)<<(s.ElementShift&63)

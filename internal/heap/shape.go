@@ -47,7 +47,8 @@ type Shape struct {
 	// in units of NearRefUnit. Most classes have no others.
 	NearRefs uint64
 	farRefs  mem.Addr
-	flat     mem.Addr
+	// FlatAt is the address of what Flat returns.
+	FlatAt mem.Addr
 	// FarRefCount is the number of references that NearRefs leaves out.
 	FarRefCount  uint32
 	ElementShift uint8

@@ -1,8 +1,6 @@
 package java
 
 import (
-	"hash/crc32"
-
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/gc"
@@ -95,20 +93,40 @@ func (r *Runtime) valueHash(c *class.Class, value ref.Ref, budget *int) int32 {
 	if *budget--; *budget < 0 {
 		return 0
 	}
-	hash := uint64(crc32.ChecksumIEEE(mem.Bytes(c.Name)))
-	for i := range c.Value.Leaves {
-		leaf := &c.Value.Leaves[i]
-		bits := r.leaf(c, value, leaf)
-		if leaf.Ref {
-			if inner := r.ValueClassOf(ref.Ref(bits)); inner != nil {
-				bits = uint64(r.valueHash(inner, ref.Ref(bits), budget))
-			} else {
-				bits = uint64(r.plainHash(ref.Ref(bits)))
-			}
+	// It goes by words, as generated code can. The gaps of a buffer are zero, but for the one where a hash would go.
+	hash, buffer := uint64(c.Index), r.Heap.Decode(value)
+	for offset := c.Record.FieldsEnd - 4; offset > 0; offset -= 4 {
+		if offset == c.Record.HashOffset {
+			continue
+		}
+		bits := mem.Load(buffer.Plus(offset), 4)
+		if leaf := refLeafAt(c, offset); leaf != nil {
+			bits = r.heldHash(ref.Ref(r.leaf(c, value, leaf)), budget)
 		}
 		hash = (hash ^ hash>>32 ^ bits) * gc.HashMultiplier
 	}
 	return max(1, int32((hash^hash>>32)*gc.HashMultiplier>>gc.HashShift))
+}
+
+// refLeafAt returns the reference that a byte of a buffer belongs to, or nil.
+func refLeafAt(c *class.Class, offset mem.Offset) *container.Leaf {
+	for i := range c.Value.Leaves {
+		if leaf := &c.Value.Leaves[i]; leaf.Ref && offset >= leaf.Offset && offset < leaf.Offset+leaf.Size {
+			return leaf
+		}
+	}
+	return nil
+}
+
+// heldHash returns what a reference adds to the hash of the value that holds it.
+func (r *Runtime) heldHash(held ref.Ref, budget *int) uint64 {
+	if held <= ref.MaxQuasinull {
+		return uint64(held)
+	}
+	if c := r.ValueClassOf(held); c != nil {
+		return uint64(r.valueHash(c, held, budget))
+	}
+	return uint64(r.plainHash(held))
 }
 
 // unpack writes the fields of an immediate to a buffer of its class.

@@ -34,13 +34,15 @@ type Slot struct {
 	Limit uint64
 }
 
-// Flat is what the collector must know of a flat array, or of an instance with guarded references.
+// Flat is what the collector and the stubs must know of a flat array, or of an instance with guarded references.
 type Flat struct {
 	Slots []Slot
 	// Last is the cell that ends an element, and LastSize its size. An array is cut off after its
 	// last element. BlockSize is the size of a whole block.
 	Last                Place
 	LastSize, BlockSize mem.Offset
+	// FirstLock is the offset of the first block's sequence lock, or 0 if the blocks have none.
+	FirstLock mem.Offset
 }
 
 // ArrayHeaderSize is the size of the header and the length of an array.

@@ -278,6 +278,17 @@ func (a *Assembler) Leave() { a.Bytes(0xc9) }
 // Pause tells the processor that this is a spinning loop.
 func (a *Assembler) Pause() { a.Bytes(0xf3, 0x90) }
 
+// RetCarry returns with the carry flag set or clear.
+func (a *Assembler) RetCarry(set bool) {
+	const clc, stc = 0xf8, 0xf9
+	if set {
+		a.Bytes(stc)
+	} else {
+		a.Bytes(clc)
+	}
+	a.Ret(0)
+}
+
 // RepMovsb copies RCX bytes from RSI to RDI, upward.
 func (a *Assembler) RepMovsb() { a.Bytes(0xf3, 0xa4) }
 

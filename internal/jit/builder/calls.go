@@ -81,7 +81,7 @@ func (b *Builder) call(m *class.Method, args []ssa.Value) {
 		b.linkTo(m, args)
 	case m.Kind == class.MethodBoxing:
 		b.finish(b.MakeScalar(m.Class, b.Int(1), b.Null(), b.Narrowed(class.BoxKind(m.Class.Box), args[0])))
-	case b.unsafeVarying(m, args), b.intrinsic(m, args):
+	case b.unsafeContainer(m, args), b.intrinsic(m, args):
 	case b.shouldInline(m, args):
 		b.inline(m, args)
 	default:

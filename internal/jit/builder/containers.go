@@ -72,9 +72,11 @@ func (b *Builder) readFlat(at variable) ssa.Value {
 	return value
 }
 
+// nullShare is how often a value that may be null is taken to be.
+const nullShare = 0.1
+
 // writeFlat finishes the instruction, on two paths if the value may be null.
 func (b *Builder) writeFlat(at variable, value ssa.Value) {
-	const nullShare = 0.1
 	if at.Has(container.NullRestricted) {
 		b.nonNull(value)
 	}
@@ -88,18 +90,51 @@ func (b *Builder) writeFlat(at variable, value ssa.Value) {
 		b.finish(ssa.None)
 	})
 	if !b.isDead() {
-		p := b.newProgram(at)
-		for i := range p.leaves {
-			// Nothing may have to be made once the first cell is written.
-			if p.leaves[i] = b.FieldOf(value, p.shape, i); p.shape.Fields[i].Kind == classfile.Reference && len(at.Write) > 2 {
-				p.leaves[i] = b.pin(p.leaves[i])
-			}
-		}
-		if excluded := at.Value.Excludes; excluded != nil {
-			b.guard(b.Ask(ssa.Eq, p.bitsOf(p.leaves[0], 8), b.Const(ssa.Long, int64(*excluded))).Not(), optimized.Check)
-		}
-		p.run(at.Write)
+		b.writing(at, value).run(at.Write)
 		b.finish(ssa.None)
+	}
+}
+
+// writing returns a program that has the leaves of a value that is not null.
+func (b *Builder) writing(at variable, value ssa.Value) *program {
+	p := b.newProgram(at)
+	for i := range p.leaves {
+		// Nothing may have to be made once the first cell is written.
+		if p.leaves[i] = b.FieldOf(value, p.shape, i); p.shape.Fields[i].Kind == classfile.Reference && len(at.Write) > 2 {
+			p.leaves[i] = b.pin(p.leaves[i])
+		}
+	}
+	if excluded := at.Value.Excludes; excluded != nil {
+		b.guard(b.Ask(ssa.Eq, p.bitsOf(p.leaves[0], 8), b.Const(ssa.Long, int64(*excluded))).Not(), optimized.Check)
+	}
+	return p
+}
+
+// compareAndSetFlat ends the path with the result, for a container that is a PlainWord.
+func (b *Builder) compareAndSetFlat(at variable, expected, value ssa.Value) {
+	if at.Has(container.NullRestricted) {
+		b.nonNull(value)
+		b.guard(b.IsZero(expected).Not(), optimized.Intrinsic)
+	}
+	b.withWord(at, expected, func(old ssa.Value) {
+		b.withWord(at, value, func(replacement ssa.Value) {
+			n, index := b.newProgram(at).at(ssa.Cas, at.Word, integerOf(at.WordSize()))
+			n.Alias, n.Flags = ssa.AnyMemory, 0
+			b.finish(b.Flag(b.Ask(ssa.Eq, b.effect(n, at.holder, index, old, replacement), old)))
+		})
+	})
+}
+
+// withWord has then end the path, with the word that a container would hold for a value.
+func (b *Builder) withWord(at variable, value ssa.Value, then func(word ssa.Value)) {
+	kind := integerOf(at.WordSize())
+	b.guard(b.isOfType(value, at.Class, ssa.OrNull), optimized.Intrinsic)
+	if b.arm(b.IsZero(value), nullShare, func() { then(b.Const(ssa.TypeOf(kind), 0)) }); b.isDead() {
+		return
+	}
+	p := b.writing(at, value)
+	if p.run(at.Write[:slices.IndexFunc(at.Write, func(op container.Op) bool { return op.Code == container.StoreWord })]); !b.isDead() {
+		then(p.fromBits(p.word[0], kind))
 	}
 }
 

@@ -192,16 +192,10 @@ func (b *Builder) otherIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 		b.Emit(ssa.Node{Op: ssa.Pause})
 		return nothing
 	case owner == "jdk/internal/reflect/Reflection" && m.Name == "getCallerClass":
-		for f := b.f.caller; f != nil; f = f.caller {
-			if !f.method.IsCallMachinery() {
-				return b.mirror(f.method.Class)
-			}
-		}
+		return b.callerClass()
 	case owner == "java/lang/ref/Reference" && m.Name == "reachabilityFence":
 		b.Emit(ssa.Node{Op: ssa.KeepAlive}, args[0])
 		return nothing
-	case owner == "jdk/internal/reflect/Reflection" && m.Name == "getCallerClass":
-		return b.callerClass()
 	case owner == "java/lang/ref/Reference" && m.Name == "get0":
 		return b.getField(args[0], m.Class.DeclaredField("referent"))
 	case m.Name == "refersTo0" && strings.HasPrefix(owner, "java/lang/ref/"):

@@ -7,7 +7,6 @@ import (
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/heap"
-	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jit/optimized"
 	"github.com/tare-vm/tare/internal/jit/ssa"
 )
@@ -114,45 +113,7 @@ func (b *Builder) throughTable(object ssa.Value, f *class.Field, value ssa.Value
 	return v
 }
 
-// unsafeVarying ends the path with a load or a store of Unsafe if its offset names a field that varies.
-// Method handles come this way, and so do the equals and hashCode of a record.
-func (b *Builder) unsafeVarying(m *class.Method, args []ssa.Value) bool {
-	if m.Class.Name != "jdk/internal/misc/Unsafe" || !m.Class.Loader.IsBoot() {
-		return false
-	}
-	op, kind, order := parseAccess(m)
-	if kind != classfile.Reference || op != ssa.Load && op != ssa.Store {
-		return false
-	}
-	offset, constant := b.Constant(args[unsafeOffset])
-	object := args[unsafeBase]
-	var f *class.Field
-	if t := b.ClassAt(b.Facts(object).Class); t != nil && constant {
-		t.EachVarying(func(placed *class.Field) {
-			if int64(placed.TableIndex)|java.ContainerOffsetBit == offset {
-				f = placed
-			}
-		})
-	}
-	if f == nil || order != "" && !f.Flags.Has(classfile.Volatile) {
-		return false
-	}
-	value := ssa.None
-	if op == ssa.Store {
-		value = args[unsafeValue]
-	}
-	if b.nonNull(object); b.isDead() {
-		return true
-	}
-	if c := b.exactClass(object); c != nil {
-		b.accessPlaced(object, c.Containers[f.TableIndex], value)
-	} else {
-		b.finish(b.throughTable(object, f, value))
-	}
-	return true
-}
-
-// accessPlaced ends the path with an access to an entry of the layout table of the object's class.
+// accessPlaced ends the path with an access to a flat field, or to an entry of the layout table of the object's class.
 func (b *Builder) accessPlaced(object ssa.Value, f *class.Field, value ssa.Value) {
 	held := f.Container
 	if value == ssa.None {
@@ -163,7 +124,7 @@ func (b *Builder) accessPlaced(object ssa.Value, f *class.Field, value ssa.Value
 		b.finish(v)
 		return
 	}
-	if held.Argument != nil {
+	if held.Argument != nil || f.IsFlat() {
 		b.guard(b.isOfType(value, held.Class, ssa.OrNull), optimized.Check)
 	}
 	if held.Has(container.NullRestricted) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/container"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jit/optimized"
@@ -68,7 +69,11 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	if op == ssa.Gone || b.At(args[unsafeOffset]).Op == ssa.Const && b.At(args[unsafeOffset]).Aux&java.CheckedOffsetBit != 0 {
 		return declined
 	}
-	if f := b.fieldAt(args[unsafeBase], args[unsafeOffset]); f != nil && f.Kind == kind && op == ssa.Load && order == "" {
+	switch f := b.fieldAt(args[unsafeBase], args[unsafeOffset]); {
+	case f == nil:
+	case f.Varies || f.IsFlat():
+		return declined
+	case f.Kind == kind && op == ssa.Load && order == "":
 		if b.guard(b.IsZero(args[unsafeBase]).Not(), optimized.Intrinsic); b.isDead() {
 			return nothing
 		}
@@ -115,13 +120,60 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	return b.effect(n, base, index, args[unsafeValue])
 }
 
+// unsafeContainer ends the path with an access of Unsafe if its offset names a field that is flat or that varies.
+// Handles come this way, and so do the equals and hashCode of a record.
+func (b *Builder) unsafeContainer(m *class.Method, args []ssa.Value) bool {
+	if m.Class.Name != "jdk/internal/misc/Unsafe" || !m.Class.Loader.IsBoot() {
+		return false
+	}
+	op, kind, order := parseAccess(m)
+	if kind != classfile.Reference || op == ssa.Gone {
+		return false
+	}
+	object, value := args[unsafeBase], ssa.None
+	f := b.fieldAt(object, args[unsafeOffset])
+	if f == nil || !b.canAccess(f, op, order != "", m.Result) {
+		return false
+	}
+	if op != ssa.Load {
+		value = args[len(args)-1]
+	}
+	if b.nonNull(object); b.isDead() {
+		return true
+	}
+	switch c := b.exactClass(object); {
+	case f.Varies && c == nil:
+		b.finish(b.throughTable(object, f, value))
+	case f.Varies:
+		b.accessPlaced(object, f.In(c), value)
+	case op == ssa.Cas:
+		b.compareAndSetFlat(variable{Container: f.Container, holder: b.body(object, f), model: b.access(ssa.Store, f)}, args[unsafeValue], value)
+	default:
+		b.accessPlaced(b.body(object, f), f, value)
+	}
+	return true
+}
+
+func (b *Builder) canAccess(f *class.Field, op ssa.Op, ordered bool, result classfile.Kind) bool {
+	switch {
+	case !f.Varies && (!f.IsFlat() || op != ssa.Load && f.Flags.Has(classfile.Final) || b.failed(optimized.Intrinsic)):
+		return false
+	case op == ssa.Load || op == ssa.Store:
+		return !ordered || f.Flags.Has(classfile.Volatile)
+	case op != ssa.Cas || f.Varies || result != classfile.Boolean:
+		return false
+	}
+	_, plain := f.Container.PlainWord()
+	return plain && f.Container.WordSize() >= 4 && f.Container.Channel() != container.Partial
+}
+
 // fieldAt returns the instance field that a constant offset names in an object of a known class, or nil. Reading it
-// as getfield does lets the equals and hashCode of a record work on flat fields, and on an object that is never made.
+// as getfield does works on an object that is never made, too.
 func (b *Builder) fieldAt(object, offset ssa.Value) *class.Field {
 	bits, constant := b.Constant(offset)
 	for c := b.ClassAt(b.Facts(object).Class); c != nil && constant; c = c.Super {
 		for i := range c.Fields {
-			if f := &c.Fields[i]; !f.IsStatic() && !f.Varies && java.UnsafeOffset(f) == bits {
+			if f := &c.Fields[i]; !f.IsStatic() && java.UnsafeOffset(f) == bits {
 				return f
 			}
 		}

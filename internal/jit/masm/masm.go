@@ -16,6 +16,7 @@ import (
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/heap"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
+	"github.com/tare-vm/tare/internal/layout"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
 )
@@ -45,6 +46,7 @@ const (
 	RecordElementShift = int32(unsafe.Offsetof(class.Record{}.ElementShift))
 	RecordRefWords     = int32(unsafe.Offsetof(class.Record{}.RefWords))
 	RecordFieldsEnd    = int32(unsafe.Offsetof(class.Record{}.FieldsEnd))
+	RecordFlat         = int32(unsafe.Offsetof(class.Record{}.FlatAt))
 	RecordKind         = int32(unsafe.Offsetof(class.Record{}.Kind))
 	RecordMirror       = int32(unsafe.Offsetof(class.Record{}.Mirror))
 	RecordCache        = int32(unsafe.Offsetof(class.Record{}.Cache))
@@ -57,6 +59,17 @@ const (
 
 	MethodEntry = int32(unsafe.Offsetof(class.MethodRecord{}.Entry))
 	MethodSlot  = int32(unsafe.Offsetof(class.MethodRecord{}.Slot))
+)
+
+// Places in the layout of a flat array.
+const (
+	FlatLastOffset = int32(unsafe.Offsetof(layout.Flat{}.Last) + unsafe.Offsetof(layout.Place{}.Offset))
+	FlatLastStride = int32(unsafe.Offsetof(layout.Flat{}.Last) + unsafe.Offsetof(layout.Place{}.Stride))
+	FlatLastSkip   = int32(unsafe.Offsetof(layout.Flat{}.Last) + unsafe.Offsetof(layout.Place{}.Skip))
+	FlatLastShift  = int32(unsafe.Offsetof(layout.Flat{}.Last) + unsafe.Offsetof(layout.Place{}.Shift))
+	FlatLastSize   = int32(unsafe.Offsetof(layout.Flat{}.LastSize))
+	FlatBlockSize  = int32(unsafe.Offsetof(layout.Flat{}.BlockSize))
+	FlatFirstLock  = int32(unsafe.Offsetof(layout.Flat{}.FirstLock))
 )
 
 // ContextField is a place in a thread's context.

@@ -13,6 +13,7 @@ import (
 const (
 	RecordReader = int32(unsafe.Offsetof(class.Record{}.Reader))
 	RecordWriter = int32(unsafe.Offsetof(class.Record{}.Writer))
+	RecordMover  = int32(unsafe.Offsetof(class.Record{}.Mover))
 )
 
 // TestHeader tests bits in the top byte of a header.

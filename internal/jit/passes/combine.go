@@ -13,12 +13,12 @@ func (p *Pipeline) Combine() bool {
 	p.countUses()
 	for _, b := range p.Blocks {
 		for _, v := range p.reopen(b) {
-			switch n := p.At(v); {
-			case n.Op == ssa.And:
+			switch p.At(v).Op {
+			case ssa.And:
 				p.combineAnd(b, v)
-			case n.Op == ssa.Add:
+			case ssa.Add:
 				p.combineShift(b, v)
-			case n.Op == ssa.Guard || n.Op == ssa.If:
+			case ssa.Guard, ssa.If:
 				p.combineLoad(b, v)
 			}
 			p.Append(b, v)

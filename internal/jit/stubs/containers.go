@@ -51,7 +51,7 @@ type accessorStub struct {
 }
 
 // Container makes the Reader and the Writer of a flat container; masm.CallAccessor says how they are
-// called. It returns nil if the cache is full.
+// called. An array gets a Mover too. It returns nil if the cache is full.
 func Container(a *masm.Emitter, cache *codecache.Cache, c *class.Container) *compiled.Code {
 	a.Reset()
 	x := &accessorStub{Accessor: Accessor{Emitter: a, Container: c, Value: RAX, Bits: RSI, Buffer: At(RSI, 0), Words: [2]Reg{RDI, R8}, Sequence: R9}}
@@ -63,15 +63,19 @@ func Container(a *masm.Emitter, cache *codecache.Cache, c *class.Container) *com
 		x.saved = append(x.saved, x.Sequence)
 	}
 	reader, writer := x.routine(x.read), x.routine(x.write)
+	mover := emitMover(a, c.Container)
 	code := Install(a, cache)
-	if code != nil {
-		c.Reader, c.Writer = int32(a.Near(code.Entry()))+a.Offset(reader), int32(a.Near(code.Entry()))+a.Offset(writer)
+	if code == nil {
+		return nil
+	}
+	start := int32(a.Near(code.Entry()))
+	if c.Reader, c.Writer = start+a.Offset(reader), start+a.Offset(writer); mover != 0 {
+		c.Mover = start + a.Offset(mover)
 	}
 	return code
 }
 
 func (x *accessorStub) routine(body func()) Label {
-	const clearCarry, setCarry = 0xf8, 0xf9
 	start, null, fail := x.Here(), x.NewLabel(), x.NewLabel()
 	x.Null, x.Fail, x.done = func() Label { return null }, func() Label { return fail }, x.NewLabel()
 	for _, r := range x.saved {
@@ -79,17 +83,16 @@ func (x *accessorStub) routine(body func()) Label {
 	}
 	x.Lea(S64, holderReg, x.Field(masm.Temp, 0))
 	body()
-	leave := func(carry byte) {
+	leave := func(failed bool) {
 		for i := range x.saved {
 			x.Pop(R(x.saved[len(x.saved)-1-i]))
 		}
-		x.Bytes(carry)
-		x.Ret(0)
+		x.RetCarry(failed)
 	}
 	x.Bind(x.done)
-	leave(clearCarry)
+	leave(false)
 	x.Bind(fail)
-	leave(setCarry)
+	leave(true)
 	x.Bind(null)
 	x.Zero(RCX)
 	x.Jump(Always, x.done)

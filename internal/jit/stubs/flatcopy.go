@@ -44,6 +44,14 @@ func (n *native) containerCopy() {
 	n.Jump(NotEqual, other)
 	n.TestImm(S8, masm.Record(RDX, masm.RecordTraits), int32(class.WordElements))
 	n.Jump(NotEqual, words)
+	n.Mov(S32, RAX, masm.Record(RDX, masm.RecordMover))
+	n.Test(S32, RAX, R(RAX))
+	n.ColdIf(NotEqual, func() {
+		n.Op(Add, S64, RAX, R(masm.ClassesReg))
+		n.Call(R(RAX))
+		n.Jump(Below, n.slow)
+		n.done()
+	})
 	n.OpImm(Cmp, S32, R(copyCount), mostBuffered)
 	n.Jump(Above, n.slow)
 	n.Bind(other)
@@ -151,4 +159,77 @@ func (n *native) wordCopy() {
 	n.Unary(Inc, S32, R(RCX))
 	n.Store(S32, n.argument(argCount), RCX)
 	n.Jump(Always, n.slow)
+}
+
+// flatLayout is where flatArrayBytes leaves the address of the layout.Flat.
+const flatLayout = R10
+
+// flatArrayBytes sets RDX to the size of an array whose class has a container, if it is flat and not empty. It changes RAX and RCX.
+func (n *native) flatArrayBytes(count Operand, index Reg) {
+	n.Mov(S64, flatLayout, masm.Record(index, masm.RecordFlat))
+	n.Test(S64, flatLayout, R(flatLayout))
+	n.Jump(Equal, n.slow)
+	n.Mov(S32, RAX, count)
+	n.OpImm(Sub, S32, R(RAX), 1)
+	n.Jump(Less, n.slow)
+	n.Mov(S32, RDX, At(flatLayout, masm.FlatLastStride))
+	n.Imul(S64, RDX, R(RAX))
+	n.Mov(S8, RCX, At(flatLayout, masm.FlatLastShift))
+	n.ShiftCL(Shr, S32, RAX)
+	n.Mov(S32, RCX, At(flatLayout, masm.FlatLastSkip))
+	n.Imul(S64, RAX, R(RCX))
+	n.Op(Add, S64, RDX, R(RAX))
+	n.Mov(S32, RAX, At(flatLayout, masm.FlatLastOffset))
+	n.Op(Add, S32, RAX, At(flatLayout, masm.FlatLastSize))
+	n.Lea(S64, RDX, Indexed(RDX, RAX, 0, int32(n.Heap.Alignment)-1))
+	n.OpImm(And, S64, R(RDX), -int32(n.Heap.Alignment))
+}
+
+// cloneFlat copies an array word by word. A block's lock comes before its elements, so they are whole if the lock
+// was free then and is the same afterwards. A copy that is given up is a sound array, which nothing refers to.
+func (n *native) cloneFlat(source, index Reg) {
+	const size, twin, offset, uncommon = RDX, RAX, RCX, R9
+	const victim = 1
+	n.TestImm(S8, masm.Record(index, masm.RecordTraits), int32(class.CopiedByWords|class.WordElements))
+	n.Jump(Equal, n.slow)
+	n.flatArrayBytes(length(source), index)
+	n.Mov(S64, RCX, R(size))
+	n.Bump(twin, n.slow)
+	n.Store(S32, At(twin, 0), index)
+	n.Mov(S32, RCX, length(source))
+	n.Store(S32, length(twin), RCX)
+
+	n.Zero(uncommon)
+	n.MovImm(offset, int64(heap.ElementsOffset))
+	next := n.Here()
+	n.Mov(S64, RDI, Indexed(source, offset, 0, 0))
+	n.Store(S64, Indexed(twin, offset, 0, 0), RDI)
+	n.OpImm(Xor, S64, R(RDI), victim)
+	n.OpImm(Cmp, S64, R(RDI), 1)
+	n.OpImm(Adc, S32, R(uncommon), 0)
+	n.OpImm(Add, S64, R(offset), int32(S64))
+	n.Op(Cmp, S64, offset, R(size))
+	n.Jump(Below, next)
+	locks, whole := n.NewLabel(), n.NewLabel()
+	n.TestImm(S8, masm.Record(index, masm.RecordTraits), int32(class.CopiedByWords))
+	n.Jump(NotEqual, locks)
+	n.Test(S32, uncommon, R(uncommon))
+	n.Jump(NotEqual, n.slow)
+
+	n.Bind(locks)
+	n.Mov(S32, offset, At(flatLayout, masm.FlatFirstLock))
+	n.Test(S32, offset, R(offset))
+	n.Jump(Equal, whole)
+	block := n.Here()
+	n.Mov(S32, RDI, Indexed(source, offset, 0, 0))
+	n.Op(Cmp, S32, RDI, Indexed(twin, offset, 0, 0))
+	n.Jump(NotEqual, n.slow)
+	n.TestImm(S32, R(RDI), 1)
+	n.Jump(NotEqual, n.slow)
+	n.Op(Add, S32, offset, At(flatLayout, masm.FlatBlockSize))
+	n.Op(Cmp, S64, offset, R(size))
+	n.Jump(Below, block)
+	n.Bind(whole)
+	n.Encode(twin)
+	n.done()
 }

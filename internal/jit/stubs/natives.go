@@ -2,7 +2,6 @@ package stubs
 
 import (
 	"github.com/tare-vm/tare/internal/class"
-	"github.com/tare-vm/tare/internal/gc"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
@@ -106,62 +105,6 @@ func (n *native) arrayLength() {
 	n.done()
 }
 
-// identityHash answers for an object that has been asked before, as gc.Collector.IdentityHash does.
-func (n *native) identityHash() {
-	const object, multiplier = RSI, RDI
-	asked, array, mix := n.NewLabel(), n.NewLabel(), uint64(gc.HashMultiplier)
-	n.MovImm(multiplier, int64(mix))
-	n.Mov(S64, RAX, n.argument(0)) // a value is never marked as asked
-	n.TestRef(RAX)
-	n.ColdIf(n.NotObject(), func() {
-		n.Mov(S64, RDX, R(RAX))
-		n.Shift(Shr, S64, RDX, 32)
-		n.Op(Xor, S64, RAX, R(RDX))
-		n.Imul(S64, RAX, R(multiplier))
-		n.Shift(Shr, S64, RAX, gc.HashShift)
-		n.done()
-	})
-	if n.MayBeHeaderless(nil) {
-		n.TestHeaderless(RAX)
-		n.ColdIf(Below, func() {
-			n.Mov(S32, RAX, n.StateWord(RAX))
-			n.Shift(Shr, S32, RAX, heap.ShadowHashShift)
-			n.Jump(Equal, n.slow)
-			n.done()
-		})
-	}
-	n.Lea(S64, object, n.Field(RAX, 0))
-	n.Mov(S32, RDX, At(object, 0))
-	n.TestImm(S8, R(RDX), int32(heap.HashStored))
-	n.Jump(Equal, asked)
-	n.LoadClass(RDX, R(RDX))
-	n.Mov(S32, RAX, masm.Record(RDX, masm.RecordHashOffset))
-	n.Test(S32, RAX, R(RAX))
-	n.Jump(Equal, array)
-	stored := n.Here()
-	n.Mov(S32, RAX, Indexed(object, RAX, 0, 0))
-	n.done()
-
-	n.Bind(array)
-	n.needPlain(RDX)
-	n.arrayBytes(RAX, length(object), RDX, 4)
-	n.Jump(Always, stored)
-
-	n.Bind(asked)
-	n.TestImm(S8, R(RDX), int32(heap.HashAsked))
-	n.Jump(Equal, n.slow)
-	n.Mov(S64, RCX, R(object))
-	n.Shift(Shr, S64, RCX, gc.RegionShift)
-	n.MovImm(RAX, int64(n.vm.Collector.HashSeeds()))
-	n.Mov(S64, RAX, Indexed(RAX, RCX, 3, 0))
-	n.Op(Add, S64, RAX, R(object))
-	n.Imul(S64, RAX, R(multiplier))
-	n.Shift(Shr, S64, RAX, gc.HashShift)
-	n.OpImm(Cmp, S32, R(RAX), 1)
-	n.OpImm(Adc, S32, R(RAX), 0)
-	n.done()
-}
-
 // arrayBytes sets dst to where the elements of an array end, rounded up. It changes RCX.
 func (n *native) arrayBytes(dst Reg, count Operand, index Reg, alignment mem.Offset) {
 	n.Mov(S32, dst, count)
@@ -202,9 +145,15 @@ func (n *native) newArray() {
 	n.Mov(S32, index, masm.Record(RDX, masm.RecordArray))
 	n.Test(S32, index, R(index))
 	n.Jump(Equal, n.slow)
-	n.needPlain(index)
 	n.Mov(S32, count, n.argument(1))
+	sized := n.NewLabel()
+	n.TestImm(S32, R(index), int32(heap.ContainerBit))
+	n.ColdIf(NotEqual, func() {
+		n.flatArrayBytes(R(count), index)
+		n.Jump(Always, sized)
+	})
 	n.arrayBytes(RDX, R(count), index, n.Heap.Alignment)
+	n.Bind(sized)
 	n.Mov(S64, RCX, R(RDX))
 	n.Bump(RAX, n.slow)
 	n.Store(S32, At(RAX, 0), index)
@@ -222,7 +171,8 @@ func (n *native) clone() {
 	n.TestImm(S8, masm.Record(index, masm.RecordTraits), int32(class.PlainlyCloneable))
 	n.Jump(NotEqual, sized)
 	n.needArray(index)
-	n.needPlain(index)
+	n.TestImm(S32, R(index), int32(heap.ContainerBit))
+	n.ColdIf(NotEqual, func() { n.cloneFlat(RSI, index) })
 	n.arrayBytes(RDX, length(RSI), index, n.Heap.Alignment)
 	n.Bind(sized)
 	n.Mov(S64, RCX, R(RDX))

@@ -21,16 +21,14 @@ type table struct {
 // Table makes the Reader and the Writer in the record of a class with fields that vary;
 // masm.CallTableAccessor says how they are called. It returns nil if the cache is full.
 func Table(a *masm.Emitter, cache *codecache.Cache, c *class.Class, fields []*class.Field) *compiled.Code {
-	const clearCarry, setCarry, mostFields = 0xf8, 0xf9, 256 // the code of more might not fit one block
+	const mostFields = 256 // the code of more might not fit one block
 	a.Reset()
 	t := table{a, fields[:min(len(fields), mostFields)], a.NewLabel(), a.NewLabel()}
 	reader, writer := t.dispatch(t.read), t.dispatch(t.write)
 	a.Bind(t.done)
-	a.Bytes(clearCarry)
-	a.Ret(0)
+	a.RetCarry(false)
 	a.Bind(t.fail)
-	a.Bytes(setCarry)
-	a.Ret(0)
+	a.RetCarry(true)
 	code := Install(a, cache)
 	if code != nil {
 		start := int32(a.Near(code.Entry()))

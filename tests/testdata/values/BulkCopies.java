@@ -18,6 +18,7 @@ public class BulkCopies {
     @ValueClass record Word(int a) {}
     @ValueClass record Odd(short a, byte b) {}
     @ValueClass record Wide(long a, long b, byte c) {}
+    @ValueClass record Triple(long a, long b, long c) {}
     @ValueClass record Named(long a, String name) {}
     @ValueClass @LooselyConsistent record Loose(double a, double b) {}
     @ValueClass @LooselyConsistent record Flagged(long a, boolean on, String name) {}
@@ -57,6 +58,7 @@ public class BulkCopies {
         check(Word::new);
         check(i -> new Odd((short) i, (byte) -i));
         check(i -> new Wide(i, -i, (byte) i));
+        check(i -> new Triple(i, -i, ~i));
         check(i -> new Named(i, i % 5 == 0 ? null : "n" + i));
         check(i -> new Loose(i, -i));
         check(i -> new Flagged(i, i % 2 == 0, i % 5 == 0 ? null : "f" + i));

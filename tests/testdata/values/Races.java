@@ -101,7 +101,8 @@ public class Races {
             atomics[at] = none ? null : new Loose(n, n, n, n);
             refs[at] = none ? null : new LooseRefs(new int[1], new int[1]);
             if (i % 7 == 0) System.arraycopy(quads, 34, quads, 33, 1);
-        }, () -> whole(pairs[33], tinies[33], tags[33], mixes[33], quads[33], atomics[33], refs[33]))); // expect: 0
+        }, () -> whole(pairs[33], tinies[33], tags[33], mixes[33], quads[33], atomics[33], refs[33])
+                && whole(pairs.clone()[33], null, null, java.util.Arrays.copyOf(mixes, 35)[33], quads.clone()[33], null, refs.clone()[33]))); // expect: 0
 
         // Each value is written once, so one that a thread sees again after null has been resurrected.
         ThreadLocal<int[]> seen = ThreadLocal.withInitial(() -> new int[2]);
