@@ -196,6 +196,9 @@ func (a *Assembler) SetBit(size Size, x Operand, bit uint8) { a.bitOp(5, size, x
 // TestBit sets the carry flag to the bit of x that a register numbers, modulo the size.
 func (a *Assembler) TestBit(size Size, x, bit Reg) { a.encode(0x0fa3, wide(size), bit, R(x), 0) }
 
+// ClearBitAt clears the bit of x that a register numbers, modulo the size.
+func (a *Assembler) ClearBitAt(size Size, x, bit Reg) { a.encode(0x0fb3, wide(size), bit, R(x), 0) }
+
 func (a *Assembler) bitOp(op Reg, size Size, x Operand, bit uint8) {
 	a.encode(0x0fba, wide(size), op, x, S8)
 	a.Bytes(bit)
@@ -277,6 +280,9 @@ func (a *Assembler) Leave() { a.Bytes(0xc9) }
 
 // Pause tells the processor that this is a spinning loop.
 func (a *Assembler) Pause() { a.Bytes(0xf3, 0x90) }
+
+// ReadClock sets RAX and RDX to the low and the high half of the processor's count of cycles.
+func (a *Assembler) ReadClock() { a.Bytes(0x0f, 0x31) }
 
 // RetCarry returns with the carry flag set or clear.
 func (a *Assembler) RetCarry(set bool) {

@@ -13,6 +13,9 @@ const (
 	VectorZipHighBytes    = Packed(prefix66 | 0x0f68)
 	VectorZipLowLongs     = Packed(prefix66 | 0x0f6c)
 	VectorPackWords       = Packed(prefix66 | 0x0f67) // to unsigned bytes, within each 128 bits
+	VectorPackSignedWords = Packed(prefix66 | 0x0f63)
+	VectorPackSignedInts  = Packed(prefix66 | 0x0f6b)
+	VectorGreaterInts     = Packed(prefix66 | 0x0f66)
 	VectorSubInts         = Packed(prefix66 | 0x0ffa)
 	VectorSubLongs        = Packed(prefix66 | 0x0ffb)
 	VectorIntsToFloats    = Packed(0x0f5b)
@@ -34,9 +37,11 @@ const (
 	VectorBytesToInts       = Packed(prefix66 | 0x0f3831)
 	VectorWordsToInts       = Packed(prefix66 | 0x0f3833)
 
-	// These exist only in AVX2.
-	VectorRepeatInt  = Packed(prefix66 | 0x0f3858)
-	VectorRepeatLong = Packed(prefix66 | 0x0f3859)
+	// These are used only with AVX2.
+	VectorGreaterLongs   = Packed(prefix66 | 0x0f3837)
+	VectorLoadChosenInts = Packed(prefix66 | 0x0f388c) // those that are negative in x; it touches no others
+	VectorRepeatInt      = Packed(prefix66 | 0x0f3858)
+	VectorRepeatLong     = Packed(prefix66 | 0x0f3859)
 )
 
 // VectorStoreHalf copies the low 64 bits of src to memory.
@@ -118,6 +123,12 @@ func (a *Assembler) FusedMultiplyAdd(size Size, sum, x XMM, y Operand) {
 // ShiftBy sets dst to src shifted by the count in any register, and leaves the flags alone. It needs BMI.
 func (a *Assembler) ShiftBy(op Shift, size Size, dst Reg, src Operand, count Reg) {
 	a.vex([...]opcode{Shl: prefix66, Shr: prefixF2, Sar: prefixF3}[op]|0x0f38f7, vexW*byte(size/S64), XMM(dst), XMM(count), src)
+}
+
+// RotateRight sets dst to src rotated by a constant, and leaves the flags alone. It needs BMI.
+func (a *Assembler) RotateRight(size Size, dst, src Reg, count uint8) {
+	a.vex(prefixF2|0x0f3af0, vexW*byte(size/S64), XMM(dst), 0, R(src))
+	a.Bytes(count)
 }
 
 // AndNot sets dst to x and the complement of y. It needs BMI.

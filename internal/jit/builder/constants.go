@@ -143,7 +143,7 @@ func isTrusted(f *class.Field) bool {
 		return false
 	}
 	return c.Box != ref.NoBox || c.Name == "java/lang/String" || c.Name == "java/lang/Enum" || c.Name == "java/lang/Class" ||
-		strings.HasPrefix(c.Name, "java/lang/invoke/") || strings.HasPrefix(c.Name, "jdk/internal/reflect/")
+		strings.HasPrefix(c.Name, "java/lang/invoke/") || strings.HasPrefix(c.Name, "jdk/internal/reflect/") || strings.HasPrefix(c.Name, "jdk/internal/foreign/")
 }
 
 func isStable(f *class.Field) bool {

@@ -75,7 +75,7 @@ func (b *Builder) access(op ssa.Op, f *class.Field) ssa.Node {
 	switch {
 	case f.Flags.Has(classfile.Volatile):
 		n.Flags = ssa.Acquire
-	case f.Class.Loader.IsBoot() && (f.Class.Name == "java/lang/ref/Reference" || f.Class.Name == "jdk/internal/foreign/MemorySessionImpl"):
+	case f.Class.Loader.IsBoot() && (f.Class.Name == "java/lang/ref/Reference" || f.Class.Name == "jdk/internal/foreign/MemorySessionImpl" && !isTrusted(f)):
 		n.Flags = ssa.Ordered // the collector, or a thread that closes a scope, changes these at a safepoint
 	case f.IsStatic():
 	case isTrusted(f):

@@ -209,6 +209,10 @@ func (b *Builder) otherIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	case owner == "jdk/internal/util/Preconditions" && m.Name == "checkIndex" && m.Result == classfile.Int:
 		b.guard(b.Ask(ssa.Less, args[1], b.Int(0)).Not(), optimized.Check)
 		return b.checkIndex(args[0], args[1])
+	case owner == "jdk/internal/util/Preconditions" && m.Name == "checkIndex":
+		b.guard(b.Ask(ssa.Less, args[2], b.Const(ssa.Long, 0)).Not(), optimized.Check)
+		b.guard(b.Ask(ssa.Below, args[0], args[2]), optimized.Check)
+		return args[0]
 	case owner == "java/lang/invoke/MethodHandleImpl" && m.Name == "isCompileConstant":
 		return b.Bool(b.At(args[0]).IsConstant())
 	case owner == "java/lang/invoke/MethodHandleImpl" && m.Name == "profileBoolean":

@@ -92,7 +92,11 @@ func (b *Builder) unsafeIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 		}
 		return b.Emit(n, base, index)
 	case ssa.Store:
-		n.Type = ssa.Void
+		t, _ := b.arrayClass(args[unsafeBase])
+		inNoField := t != nil && t.Component.IsPrimitive() || base != ssa.None && b.IsConst(args[unsafeBase], 0)
+		if n.Type = ssa.Void; inNoField && (order == "" || order == "Unaligned") {
+			n.Flags |= ssa.WritesElements
+		}
 		if b.effect(n, base, index, b.Narrowed(kind, args[unsafeValue])); order == "Volatile" {
 			b.Emit(ssa.Node{Op: ssa.Fence, Aux: 1})
 		}
@@ -191,7 +195,8 @@ func (b *Builder) unsafePlace(object, offset ssa.Value, kind classfile.Kind) (n 
 	n = b.check(ssa.Load, optimized.Check)
 	n.Flags |= ssa.Traps
 	t := b.ClassAt(b.Facts(object).Class)
-	if !constant && (t == nil || t.Super == nil || t == b.vm.Known.Class) {
+	// With no base, the mark of a static field makes an address that faults.
+	if !constant && !b.IsConst(object, 0) && (t == nil || t.Super == nil || t == b.vm.Known.Class) {
 		b.guard(b.Ask(ssa.Below, offset, b.Const(ssa.Long, java.CheckedOffsetBit)), optimized.Intrinsic)
 	}
 	switch isObject := b.AskAbout(ssa.IsObject, object, 0, 0); {

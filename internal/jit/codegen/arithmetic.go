@@ -38,6 +38,10 @@ func (c *Generator) integerBinary(in instruction) {
 			c.ShiftBy(op, size, in.out, c.operand(in, 0), in.reg(1))
 			return
 		}
+		if op == Rol && isConstant && in.inRegister(0) && c.Features().Has(BMI) {
+			c.RotateRight(size, in.out, in.reg(0), uint8(-constant)&(size.Bits()-1))
+			return
+		}
 		if !isConstant {
 			c.bitsTo(RCX, in, 1)
 		}

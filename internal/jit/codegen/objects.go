@@ -30,10 +30,7 @@ func (c *Generator) object(in instruction) {
 		c.bitsTo(in.out, in, 0)
 		c.Escape(in.out)
 	case ssa.Address:
-		c.TestRef(in.reg(0))
-		c.Lea(S64, scratch, c.Field(in.reg(0), 0))
-		c.Cmov(Equal, S64, scratch, R(in.reg(0)))
-		c.Mov(S64, in.out, R(scratch))
+		c.decode(in)
 	case ssa.New:
 		c.allocate(in, c.g.ClassAt(in.Class), 0)
 		c.Encode(in.out)
@@ -55,6 +52,17 @@ func (c *Generator) object(in instruction) {
 	default:
 		panic(ssa.Bailout("no code for " + in.Op.String()))
 	}
+}
+
+func (c *Generator) decode(in instruction) {
+	if in.Has(ssa.ArgNonNull) || c.Heap.Base == 0 {
+		c.Lea(S64, in.out, c.Field(in.reg(0), 0))
+		return
+	}
+	c.TestRef(in.reg(0))
+	c.Lea(S64, scratch, c.Field(in.reg(0), 0))
+	c.Cmov(Equal, S64, scratch, R(in.reg(0)))
+	c.Mov(S64, in.out, R(scratch))
 }
 
 func (c *Generator) classOf(in instruction) {

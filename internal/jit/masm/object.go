@@ -198,13 +198,16 @@ func (a *Emitter) MonitorEnter(object Reg, slow Label) {
 	a.Store(S64, At(RDX, LockObject), object)
 	a.StoreImm(S64, At(RDX, LockNested), 0)
 	header, locked := a.StateWord(object), a.NewLabel()
-	a.Lock()
-	a.SetBit(S32, header, 0)
-	a.ColdIf(Below, func() {
+	held := a.Cold(func() {
 		a.CallNear(a.Stubs.LockIsHeld)
 		a.Jump(Below, slow)
 		a.Jump(Always, locked)
 	})
+	a.TestImm(S8, header, int32(heap.Locked)) // a nested lock then costs no atomic
+	a.Jump(NotEqual, held)
+	a.Lock()
+	a.SetBit(S32, header, 0)
+	a.Jump(Below, held)
 	a.Bind(locked)
 	a.OpImm(Add, S64, R(RDX), LockSize)
 	a.Store(S64, LockTop.Operand(), RDX)

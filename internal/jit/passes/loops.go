@@ -1,7 +1,6 @@
 package passes
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tare-vm/tare/internal/jit/optimized"
@@ -182,79 +181,4 @@ func (p *Pipeline) offsetFrom(c *counter, index ssa.Value) (parts []ssa.Value, o
 		fixed = -fixed
 	}
 	return append(parts, fixed), true
-}
-
-// RemoveRangeChecks checks before a counted loop that its first and its last index are within
-// bounds. Such a loop needs no poll in each turn if it has no other inside.
-func (p *Pipeline) RemoveRangeChecks() (changed bool) {
-	p.Start(p.Graph)
-	for _, head := range p.Blocks {
-		if !head.IsLoop() {
-			continue
-		}
-		c, found := p.findCounter(head)
-		if !found {
-			continue
-		}
-		bounded, innermost := false, true
-		for _, b := range p.Body(head) {
-			innermost = innermost && b.Loop == head
-			tested := c.from.Dominates(b) && p.BlockOf(c.test) != b
-			for _, v := range b.Nodes {
-				if tested = tested || v == c.test && b == c.from; tested && p.At(v).Op == ssa.CheckIndex && p.prove(&c, b, v) {
-					p.At(v).Flags |= ssa.Proven
-					bounded, changed = bounded || b.Dominates(head.Preds[1]), true
-				}
-			}
-		}
-		if bounded && innermost {
-			p.spareThePoll(head)
-		}
-	}
-	return changed
-}
-
-// prove emits the checks that make a CheckIndex needless, unless there would be some and there may be none.
-func (p *Pipeline) prove(c *counter, b *ssa.Block, check ssa.Value) (proven bool) {
-	length := p.Arg(check, 1)
-	parts, ok := p.offsetFrom(c, p.Arg(check, 0))
-	if !ok || !p.isInvariant(c.head, length) {
-		return false
-	}
-	start := p.Arg(c.phi, 0)
-	if low, _ := p.Range(start); len(parts) == 0 && c.step == 1 && c.slack < 0 && c.limit == length && low >= 0 {
-		return true
-	}
-	if !mayPredicate(c.head, b) {
-		return false
-	}
-	p.extend(c.head.Preds[0], func() {
-		var n ssa.Node
-		p.predicate(c.head, &n)
-		if len(parts) == 0 && c.step == 1 && c.slack < 0 { // these seldom fail even if the loop makes no turn
-			p.Require(p.Ask(ssa.Less, start, p.Int(0)).Not(), n)
-			p.Require(p.Ask(ssa.Less, length, c.limit).Not(), n)
-			return
-		}
-		wide := func(v ssa.Value) ssa.Value { return p.Unary(ssa.Convert, ssa.Long, v) }
-		first, last := wide(start), p.With(ssa.Add, wide(c.limit), c.slack)
-		// The step after the last turn must not wrap around.
-		wraps := p.Ask(ssa.Less, p.Const(ssa.Long, math.MaxInt32-c.step), last)
-		if c.step < 0 {
-			first, last, wraps = last, first, p.Ask(ssa.Less, last, p.Const(ssa.Long, math.MinInt32-c.step))
-		}
-		span := p.Binary(ssa.Sub, last, first)
-		for _, part := range parts {
-			op := ssa.Add
-			if part < 0 {
-				op, part = ssa.Sub, -part
-			}
-			first, last = p.Binary(op, first, wide(part)), p.Binary(op, last, wide(part))
-		}
-		// A difference that is negative shows a check that fails, or that the loop makes no turn.
-		margins := p.Binary(ssa.Or, first, p.Binary(ssa.Sub, p.With(ssa.Sub, wide(length), 1), last))
-		p.Require(wraps.Not(), n)
-		p.Require(p.Ask(ssa.Less, p.Binary(ssa.And, margins, p.With(ssa.Xor, span, -1)), p.Const(ssa.Long, 0)).Not(), n)
-	})
-	return true
 }

@@ -66,13 +66,19 @@ func (p *Pipeline) Lower() bool {
 	return false
 }
 
-// foldIndex moves an index that is a constant, or a constant term of a Long one, into the offset.
+// foldIndex moves an index that is a constant, or a constant term of one, into the offset.
 func (p *Pipeline) foldIndex(n *ssa.Node, args []ssa.Value) {
 	const limit = 1 << 20
 	if index := p.At(args[1]); index.Op == ssa.Const && uint64(index.Aux) < limit && n.Aux < limit {
 		n.Aux, args[1] = n.Aux+index.Aux<<n.Scale, ssa.None
 	} else if index.Op == ssa.Add && index.Type == ssa.Long {
 		if term, ok := p.Constant(p.Arg(args[1], 1)); ok && term >= 0 && term < limit && n.Aux < limit {
+			n.Aux, args[1] = n.Aux+term<<n.Scale, p.Arg(args[1], 0)
+		}
+	} else if index.Op == ssa.Add && n.Alias.IsElement() {
+		// The sum is within an array, so the other term is right as an unsigned number unless it is negative.
+		low, _ := p.Range(p.Arg(args[1], 0))
+		if term, ok := p.Constant(p.Arg(args[1], 1)); ok && term > -limit && term < limit && (term < 0 || low >= 0) {
 			n.Aux, args[1] = n.Aux+term<<n.Scale, p.Arg(args[1], 0)
 		}
 	}

@@ -27,6 +27,7 @@ func Table() []Pass {
 		{Name: "select", Run: (*Pipeline).ConvertBranches},
 		{Name: "hoist", Run: (*Pipeline).Hoist}, simplify,
 		{Name: "ranges", Run: (*Pipeline).RemoveRangeChecks},
+		{Name: "recurrences", Run: (*Pipeline).ForwardRecurrences},
 		{Name: "polls", Run: (*Pipeline).DelayPolls},
 		{Name: "classes", Run: (*Pipeline).ShareClasses}, simplify, sweep,
 		{Name: "buffer", Run: (*Pipeline).BufferValues},
@@ -34,6 +35,7 @@ func Table() []Pass {
 		{Name: "vectorize", Run: (*Pipeline).Vectorize},
 		{Name: "lower", Run: (*Pipeline).Lower}, sweep,
 		{Name: "traps", Run: (*Pipeline).UseTraps},
+		{Name: "decode", Run: (*Pipeline).DecodeArrays},
 		{Name: "combine", Run: (*Pipeline).Combine},
 	}
 }

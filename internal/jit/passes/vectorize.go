@@ -141,7 +141,7 @@ func (v *vectorizer) isSupported(x ssa.Value) bool {
 	n := v.At(x)
 	switch op := v.operation(x); op {
 	case ssa.Load, ssa.Store:
-		return n.Alias >= ssa.FirstElement && n.Alias < ssa.FirstField && n.Kind != classfile.Reference && v.isInvariant(v.head, v.Arg(x, 0)) &&
+		return n.Alias.IsElement() && n.Kind != classfile.Reference && v.isInvariant(v.head, v.Arg(x, 0)) &&
 			v.At(v.Arg(x, 1)).Op == ssa.CheckIndex
 	case ssa.Add, ssa.Sub, ssa.And, ssa.Or, ssa.Xor, ssa.Div, ssa.Sqrt:
 		return true

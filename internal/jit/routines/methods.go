@@ -32,6 +32,10 @@ func lookUp(features Features, m *class.Method) emitter {
 		return ofCoders(m)
 	case "java/util/Arrays", "jdk/internal/util/ArraysSupport":
 		return ofArrays(m)
+	case "java/util/DualPivotQuicksort":
+		if features.Has(AVX2 | BMI | POPCNT) {
+			return ofSort(m)
+		}
 	case "java/math/BigInteger":
 		return ofBigInteger(m)
 	case "java/util/zip/CRC32":
@@ -164,6 +168,15 @@ func ofArrays(m *class.Method) emitter {
 		return with((*routine).mismatch, e)
 	case signature == "hashCode("+array+")I" && t != "Z" && t != "J":
 		return func(r *routine) { r.hashWhole(e, 1) }
+	}
+	return nil
+}
+
+func ofSort(m *class.Method) emitter {
+	for _, t := range [...]string{"I", "J", "F", "D"} {
+		if e, _ := elementOf(t); m.Name == "sort" && m.Descriptor == "(Ljava/util/DualPivotQuicksort$Sorter;["+t+"III)V" {
+			return func(r *routine) { r.sort(e, t == "F" || t == "D") }
+		}
 	}
 	return nil
 }

@@ -1,5 +1,5 @@
 // Package routines has machine code for the library methods that work through arrays: comparing,
-// searching, hashing, filling, coding of strings, Base64, checksums, digests, AES and the multiplications
+// searching, sorting, hashing, filling, coding of strings, Base64, checksums, digests, AES and the multiplications
 // of BigInteger.
 //
 // A routine stands before the code of its method, so every tier reaches it by an ordinary call. It
@@ -31,10 +31,10 @@ const maxBytes = 8 * mem.MiB
 func Has(features Features, m *class.Method) bool { return lookUp(features, m) != nil }
 
 // WritesFields reports whether a method that has a routine may change the fields of objects too. A digest's
-// bytecode does, and so may the cipher that a mode of operation calls.
+// bytecode does, and so may the cipher that a mode of operation calls, and a sort that forks.
 func WritesFields(m *class.Method) bool {
 	switch m.Name {
-	case "implCompress0", "implCrypt", "implEncrypt", "implDecrypt":
+	case "implCompress0", "implCrypt", "implEncrypt", "implDecrypt", "sort":
 		return true
 	}
 	return false
@@ -225,7 +225,7 @@ func (r *routine) cover(step int32, body func()) {
 	body()
 }
 
-// ifAtLeast runs body, which ends in a return or a jump, if count is at least n.
+// ifAtLeast runs body if count is at least n.
 func (r *routine) ifAtLeast(n int32, body func()) {
 	fewer := r.NewLabel()
 	r.OpImm(Cmp, S64, R(count), n)

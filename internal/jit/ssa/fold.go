@@ -196,6 +196,8 @@ func (e *Editor) foldInteger(v Value, n *Node, a, b Value) Value {
 			return a
 		} else if y == 0 {
 			return b
+		} else if term := e.termUnder(a, y); term != None {
+			return e.With(And, term, y)
 		}
 	case Mul:
 		if y == 0 {
@@ -209,6 +211,21 @@ func (e *Editor) foldInteger(v Value, n *Node, a, b Value) Value {
 		}
 	}
 	return v
+}
+
+// termUnder returns the one term of a sum that matters under a mask, as in a test of alignment, or None.
+func (g *Graph) termUnder(sum Value, mask int64) Value {
+	if n := g.At(sum); n.Op == Add {
+		for side, term := range g.Args(sum) {
+			if g.At(term).Op != Shl {
+				continue
+			}
+			if count, ok := g.Constant(g.Arg(term, 1)); ok && mask>>(count&(n.Type.bits()-1)) == 0 {
+				return g.Arg(sum, 1-side)
+			}
+		}
+	}
+	return None
 }
 
 // divide multiplies by the reciprocal, rounded up, and adds one to a negative quotient.
@@ -451,7 +468,7 @@ func (g *Graph) rangeOf(v Value, depth int) (low, high int64) {
 		return 0, 64
 	case n.Op == Unsigned:
 		return 0, math.MaxUint32
-	case n.Op == CheckIndex, g.IsLength(v):
+	case n.Op == CheckIndex, n.Op == Phi && n.Has(Proven), g.IsLength(v):
 		return 0, high
 	case n.Has(ZeroExtended):
 		return 0, math.MaxUint8

@@ -29,12 +29,12 @@ func (s Aliases) Has(a Alias) bool { return s>>a&1 != 0 }
 // Writes returns the memory that may be different after n.
 func (n *Node) Writes() Aliases {
 	switch {
-	case n.Op == Store || n.Op == StorePair || n.Op == ChangeBit || n.Op == Cas && n.Alias != AnyMemory:
-		return 1 << n.Alias
 	case n.Has(WritesNothing):
 		return 0
 	case n.Has(WritesElements):
 		return 1<<FirstField - 1<<FirstElement | 1<<FlatElements
+	case n.Op == Store || n.Op == StorePair || n.Op == ChangeBit || n.Op == Cas && n.Alias != AnyMemory:
+		return 1 << n.Alias
 	case n.Op.Is(Clobbers) || n.Op == Load && n.Has(Acquire):
 		return 1 << AnyMemory
 	}

@@ -248,7 +248,7 @@ const (
 	Traps
 	// Explicit checks are not left to the hardware.
 	Explicit
-	// Proven says that a CheckIndex cannot fail where it is, or that the loop of a Poll is sure to end.
+	// Proven says that a CheckIndex cannot fail where it is, that the loop of a Poll is sure to end, or that a Phi is not negative.
 	Proven
 	// Escaped says that other code may have seen a new object.
 	Escaped
@@ -261,7 +261,7 @@ const (
 	ArgNotImmediate
 	// Stable marks a constant array whose elements are constant once they are not zero.
 	Stable
-	// WritesElements says that a Call changes nothing but elements of arrays, and WritesNothing not even those.
+	// WritesElements says that a Call or a Store changes no more than raw memory and elements of arrays, and WritesNothing not even those.
 	WritesElements
 	WritesNothing
 	// InRegisters says that a Return gives the parts of a value. Such a Call goes to the address in its first
@@ -291,3 +291,6 @@ const (
 	FirstField   = FirstElement + 8
 	AliasCount   = 64
 )
+
+// IsElement reports whether a is that of the elements of some arrays that are not flat.
+func (a Alias) IsElement() bool { return a >= FirstElement && a < FirstField }
