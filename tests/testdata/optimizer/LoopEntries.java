@@ -52,6 +52,14 @@ public class LoopEntries {
         return sum;
     }
 
+    /** The whole method is one block, and only the next turn reads its locals. */
+    static void endless(int[] counts, int by) { for (;;) count(counts, by); }
+
+    static void count(int[] counts, int by) {
+        if ((counts[0] += by) == 90_000) counts[1]++;
+        if (counts[0] == 120_000) throw new IllegalStateException("after " + counts[1]);
+    }
+
     static final int INITIAL;
 
     static {
@@ -69,6 +77,7 @@ public class LoopEntries {
         Report.show("in a handler", inHandler(new int[1000]));
         Report.show("under operands", underOperands(0));
         Report.show("changing", changing("a", 7), changing(2.5, "b"));
+        Report.thrown("endless", () -> endless(new int[2], 3));
         Report.show("initializer", INITIAL, step(1));
     }
 }
