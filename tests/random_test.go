@@ -41,17 +41,40 @@ func TestRandomJava(t *testing.T) {
 	j := javatest.JDKs(t)[0]
 	for seed := *firstSeed; seed < *firstSeed+*seedCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			var flags []string
-			if seed%2 == 0 { // every other seed has the default mode
-				modes := javatest.ReferenceModes()
-				flags = modes[seed/2%uint64(len(modes))].Flags
-			}
-			if seed%3 != 0 {
-				flags = slices.Concat(flags, javagen.ValueFlags())
-			}
-			randomRun{jdk: j, flags: flags, seed: seed, generate: javagen.New}.compare(t, tiers())
+			randomRun{jdk: j, flags: flagsOf(seed), seed: seed, generate: javagen.New}.compare(t, tiers())
 		})
 	}
+}
+
+func flagsOf(seed uint64) (flags []string) {
+	if seed%2 == 0 { // every other seed has the default mode
+		modes := javatest.ReferenceModes()
+		flags = modes[seed/2%uint64(len(modes))].Flags
+	}
+	if seed%3 != 0 {
+		flags = slices.Concat(flags, javagen.ValueFlags())
+	}
+	return flags
+}
+
+// TestRandomTangles is TestRandomJava for control flow that javac does not write.
+func TestRandomTangles(t *testing.T) {
+	j := javatest.JDKs(t)[0]
+	for seed := *firstSeed; seed < *firstSeed+*seedCount; seed++ {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			sources := []string{writeSource(t, ".java", javagen.TangleDriver), writeSource(t, ".tasm", javagen.Tangles(seed, randomCases))}
+			classes := javatest.NewCompiler(j).Classes(t, javatest.Unit{Sources: sources})
+			randomRun{jdk: j, flags: flagsOf(seed), classes: classes}.compareClasses(t, tiers())
+		})
+	}
+}
+
+func writeSource(t *testing.T, extension, text string) string {
+	path := filepath.Join(t.TempDir(), javagen.MainClass+extension)
+	if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	return path
 }
 
 // TestRandomValues is TestRandomJava for programs about value classes. The seed also chooses
@@ -81,14 +104,15 @@ func TestRandomValues(t *testing.T) {
 	}
 }
 
-// compare runs a program on HotSpot, in the interpreter, and in each tier.
 func (r randomRun) compare(t *testing.T, tiers []javatest.Mode) {
-	source := filepath.Join(t.TempDir(), javagen.MainClass+".java")
-	if err := os.WriteFile(source, []byte(r.generate(r.seed, randomCases).Source()), 0o644); err != nil {
-		t.Fatal(err)
-	}
+	source := writeSource(t, ".java", r.generate(r.seed, randomCases).Source())
 	r.api = javatest.APIJar(t)
 	r.classes = javatest.NewCompiler(r.jdk).Classes(t, javatest.Unit{Flags: []string{"-cp", r.api}, Sources: []string{source}})
+	r.compareClasses(t, tiers)
+}
+
+// compareClasses runs a program on HotSpot, in the interpreter, and in each tier.
+func (r randomRun) compareClasses(t *testing.T, tiers []javatest.Mode) {
 	want := r.onTare(t, "-Xint").Output(t)
 	if diff := javatest.DiffText(javatest.HotSpot(r.jdk, r.arguments("-XX:TieredStopAtLevel=1")...).Output(t), want); diff != "" {
 		t.Errorf("%s\ndiffers from HotSpot: %s", r.onTare(t, "-Xint"), diff)
@@ -99,7 +123,7 @@ func (r randomRun) compare(t *testing.T, tiers []javatest.Mode) {
 			got := command.Run(t)
 			if diff := javatest.Diff(javatest.Result{Stdout: want}, got); diff != "" {
 				t.Errorf("%s\n%s", command, diff)
-				if *reduceTo != "" {
+				if *reduceTo != "" && r.generate != nil {
 					r.reduce(t, strings.ReplaceAll(t.Name(), "/", "-"), r.generate(r.seed, randomCases), firstWrongCase(want, got.Stdout), tier)
 				}
 			}
