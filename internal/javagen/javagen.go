@@ -1,4 +1,4 @@
-// Package javagen writes random Java programs, to compare the ways of running them.
+// Package javagen writes random programs, in Java or in assembly, to compare the ways of running them.
 //
 // A program is a row of independent cases. Each is called for many rounds, in eight phases, and prints
 // one line with a checksum for each phase. Its rare branches, exceptions and subclasses first come up
