@@ -1,6 +1,9 @@
 package gc
 
-import "github.com/tare-vm/tare/internal/mem"
+import (
+	"github.com/tare-vm/tare/internal/heap"
+	"github.com/tare-vm/tare/internal/mem"
+)
 
 // Buffer is a thread's allocation buffer: zeroed memory from Top to End. Its owner allocates by
 // advancing Top, and leaves End alone. The zero value is an empty buffer.
@@ -137,6 +140,10 @@ func (c *Collector) grantLarge(size mem.Addr) grant {
 	c.kinds[head] = largeHead
 	c.eden.budget -= int64(n) * RegionSize
 	c.largeBytes += size
+	// Free regions that lie too scattered for the object make up for the memory that it takes from the system.
+	if fresh := size - g.dirty; fresh >= heap.Granule {
+		c.trim(max(c.idle()-regionsFor(fresh), int(c.eden.budget/RegionSize)))
+	}
 	return g
 }
 

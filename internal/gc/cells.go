@@ -141,7 +141,9 @@ func promoteToCells[W word](w *worker, slot, from mem.Addr, first uint64, shape 
 	if slot != 0 {
 		w.stack = append(w.stack, slot)
 	}
-	w.copied[toOld][int(header>>heap.AgeShift)&maxAge] += to - buffer.Top
+	before := mem.Addr(done) * mem.Addr(shape.Size)
+	w.copied[toOld][int(header>>heap.AgeShift)&maxAge] += before
+	w.shed += before - (to - buffer.Top)
 	buffer.Top = to
 	return max(done, 1)
 }

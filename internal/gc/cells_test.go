@@ -65,3 +65,22 @@ func TestTheDenseStartOfTheCellsStays(t *testing.T) {
 		}
 	}
 }
+
+func TestACohortThatOnlyLosesItsHeadersCountsAsLivingOn(t *testing.T) {
+	mode := modes["narrow"]
+	mode.Headerless = true
+	vm := newVM(t, mode, 64*mem.MiB, Config{Verify: true})
+	link := vm.class(heap.Instance, vm.refField(), vm.refField())
+	const count = 100_000
+	all := vm.push(vm.objects, count)
+	for i := range count {
+		cell := vm.tryNew(link, 0)
+		vm.set(vm.objects, vm.stack[all], i, cell)
+	}
+	vm.young()
+	vm.policy.tenureAge = 1
+	vm.young()
+	if vm.policy.promoted >= count*mem.Addr(link.Size)*3/4 || !vm.policy.building {
+		t.Errorf("%d bytes were promoted; counted as living on: %v", vm.policy.promoted, vm.policy.building)
+	}
+}

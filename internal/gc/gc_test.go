@@ -187,6 +187,25 @@ func TestTheHeapGrowsAndShrinks(t *testing.T) {
 	}
 }
 
+func TestALargeArrayTakesThePlaceOfScatteredFreeMemory(t *testing.T) {
+	vm := newVM(t, modes["zero based"], 2*mem.GiB, Config{})
+	vm.eden.budget = 80 * mem.MiB
+	vm.tryNew(vm.bytes, 30*mem.MiB)
+	vm.push(vm.bytes, mem.MiB)
+	vm.young()
+	vm.eden.budget = 40*mem.MiB + RegionSize
+	vm.push(vm.bytes, 40*mem.MiB)
+	resident := mem.Addr(0)
+	for _, r := range vm.region[:vm.high] {
+		if r.resident {
+			resident += RegionSize
+		}
+	}
+	if most := vm.occupied() + 2*heap.Granule; resident > most {
+		t.Errorf("%d bytes are resident, want at most %d", resident, most)
+	}
+}
+
 func TestThrashingEndsInOutOfMemory(t *testing.T) {
 	vm := newVM(t, modes["narrow"], 16*mem.MiB, Config{})
 	vm.push(vm.bytes, 16*mem.MiB-3*RegionSize)

@@ -50,6 +50,7 @@ type policy struct {
 	survivorRoom int                  // the regions that the current collection may still fill with survivors
 	survivors    [maxAge + 1]mem.Addr // bytes, by age
 	eager        int                  // collections that are still to promote every survivor
+	building     bool                 // the last cohort of survivors that was looked at lived on
 	lastEnd      time.Time
 	youngShare   float64 // the smoothed share of the time, times the size of eden
 
@@ -118,10 +119,14 @@ func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) 
 		p.fullCost = 2 * pause.Seconds() / float64(copied)
 	}
 	// No size of eden saves the copying of objects that live on.
-	share *= 1 - trust*p.longLived*min(1, 2*float64(s.promoted)/float64(copied))
+	livesOn := min(copied, 2*s.promoted)
+	if p.building {
+		livesOn = copied
+	}
+	share *= 1 - trust*p.longLived*float64(livesOn)/float64(copied)
 	p.youngShare = (p.youngShare + share*float64(p.eden)) / 2
 	want := mem.Addr(math.Sqrt(exchangeRate * p.youngShare * p.footprint()))
-	lasting := p.longLived * min(1, 3*float64(min(copied, 2*s.promoted))/float64(p.eden))
+	lasting := p.longLived * min(1, 3*float64(livesOn)/float64(p.eden))
 	most := mem.Addr(float64(occupied) * (edenShare - lasting*(edenShare-lastingEdenShare)))
 	want = min(max(want, p.eden-p.eden/8), 2*p.eden, max(smallHeapMaxEden, most))
 	p.eden = mem.AlignUp(max(want, p.leastEden()), RegionSize)
@@ -129,15 +134,19 @@ func (p *policy) afterYoung(s survival, occupied mem.Addr, pause time.Duration) 
 
 // chooseTenureAge keeps objects young only while that lets a fair part of them die. It returns the
 // bytes copied, at least 1.
-func (p *policy) chooseTenureAge(s survival) (copied mem.Addr) {
-	tenureAge := min(p.tenureAge+1, maxAge)
+func (p *policy) chooseTenureAge(s survival) mem.Addr {
+	tenureAge, copied := min(p.tenureAge+1, maxAge), s.promoted
 	for age := maxAge; age >= 0; age-- {
 		alive := s.byAge[toSurvivor][age] + s.byAge[toOld][age]
-		copied += alive
+		copied += s.byAge[toSurvivor][age]
 		// A cohort too small to matter is cheap to copy again.
-		if before := p.survivors[age]; before > p.eden/64 && alive > before-before/8 {
+		before := p.survivors[age]
+		livedOn := before > p.eden/64 && alive > before-before/8
+		if livedOn {
 			tenureAge = age
-			if age == 1 && before > p.eden/8 {
+		}
+		if age == 1 && before > 0 {
+			if p.building = livedOn && before > p.eden/8; p.building {
 				p.eager = eagerCollections
 			}
 		}

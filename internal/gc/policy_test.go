@@ -56,6 +56,26 @@ func TestEdenOfALargeHeapGrowsWhileSurvivorsDieYoung(t *testing.T) {
 	}
 }
 
+func TestEdenStaysSmallWhileSurvivorsAreWatchedAndLiveOn(t *testing.T) {
+	var p policy
+	p.init(0, 8*mem.GiB)
+	p.eden = 128 * mem.MiB
+	for i := range 20 {
+		var s survival
+		s.byAge[toOld][1] = p.survivors[1]
+		if p.tenureAge > 0 {
+			s.byAge[toSurvivor][0] = p.eden / 2
+		} else {
+			s.byAge[toOld][0] = p.eden / 2
+		}
+		s.promoted = s.byAge[toOld][0] + s.byAge[toOld][1]
+		p.lastEnd = time.Now().Add(-time.Hour)
+		if p.afterYoung(s, mem.GiB, time.Hour/2); i > 0 && p.eden != 128*mem.MiB {
+			t.Fatalf("after collection %d, eden is %d bytes, want an eighth of the other objects", i, p.eden)
+		}
+	}
+}
+
 func TestTheHeapGrowsFurtherAfterAFullCollectionThatFreedNothing(t *testing.T) {
 	for kept, want := range map[mem.Addr]mem.Addr{100 * mem.MiB: 100 * mem.MiB, 200 * mem.MiB: 300 * mem.MiB} {
 		var p policy

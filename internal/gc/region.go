@@ -63,6 +63,9 @@ func (s *regions) span(from, to int) mem.Range {
 // occupied returns the size of the regions in use.
 func (s *regions) occupied() mem.Addr { return mem.Addr(len(s.kinds)-s.freeCount) << RegionShift }
 
+// idle returns how many regions are free and may be resident.
+func (s *regions) idle() int { return s.high - (len(s.kinds) - s.freeCount) }
+
 func regionsFor(size mem.Addr) int { return int((size + RegionSize - 1) >> RegionShift) }
 
 // findFree returns the first of n adjacent free regions at or after from, or -1.

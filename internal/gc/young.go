@@ -36,8 +36,10 @@ type copier struct {
 	// to holds the rest of the region that is being filled, for each place. The old one is kept
 	// from one collection to the next.
 	to [2]Buffer
-	// copied counts bytes by place, and by age before the copy.
+	// copied counts bytes by place, and by age before the copy. It includes those that cells have shed,
+	// or a cohort that only lost its headers would seem to be dying.
 	copied [2][maxAge + 1]mem.Addr
+	shed   mem.Addr
 	// full says that this worker has found no more room for survivors.
 	full    bool
 	noCells bool // the same for cells
@@ -373,6 +375,7 @@ type survival struct {
 func (c *Collector) finishYoung() (s survival) {
 	c.youngBytes, c.largeBytes = 0, 0
 	c.growing.Store(0)
+	var shed mem.Addr
 	for _, w := range c.team.workers {
 		for place, buffer := range w.to {
 			c.recordTop(buffer)
@@ -383,12 +386,14 @@ func (c *Collector) finishYoung() (s survival) {
 		for _, buffer := range w.cells {
 			c.cells.close(buffer)
 		}
+		shed += w.shed
 		w.copier = copier{to: [2]Buffer{toOld: w.to[toOld]}}
 	}
 	for age := range maxAge + 1 {
 		c.youngBytes += s.byAge[toSurvivor][age]
 		s.promoted += s.byAge[toOld][age]
 	}
+	s.promoted -= shed
 	c.oldBytes += s.promoted
 	for i, kind := range c.kinds[:c.high] {
 		switch kind {
