@@ -18,8 +18,9 @@ var TangleDriver string
 // with several entries or no exit, operands kept across branches, and handlers that cover any blocks.
 func Tangles(seed uint64, cases int) string {
 	var out strings.Builder
+	rules := tangleRules()
 	for i := range cases {
-		t := tangler{Rand: rand.New(rand.NewPCG(seed, uint64(i))), out: &out, class: fmt.Sprint("Case", i)}
+		t := tangler{Rand: rand.New(rand.NewPCG(seed, uint64(i))), rules: rules, out: &out, class: fmt.Sprint("Case", i)}
 		t.emit("class public " + t.class + " { | implements Tangle")
 		t.emit("method public <init> ()V { | aload 0 | invokespecial java/lang/Object <init> ()V | return | }")
 		for range 1 + t.IntN(3) {
@@ -92,6 +93,7 @@ type strand struct {
 
 type tangler struct {
 	*rand.Rand
+	rules   map[string][]string
 	out     *strings.Builder
 	class   string
 	methods int
@@ -102,10 +104,9 @@ var tangleRule = regexp.MustCompile(`<[A-Z]\w+>`)
 // emit writes the lines of text, which " | " parts, with its rules expanded.
 func (t *tangler) emit(text string) {
 	const depth = 4
-	rules := tangleRules()
 	for level := 0; tangleRule.MatchString(text); level++ {
 		text = tangleRule.ReplaceAllStringFunc(text, func(name string) string {
-			choices := rules[strings.Trim(name, "<>")]
+			choices := t.rules[strings.Trim(name, "<>")]
 			if level >= depth {
 				return choices[0]
 			}

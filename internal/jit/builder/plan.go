@@ -239,7 +239,6 @@ func (b *Builder) findLiveness(p *plan, pcs []int32) {
 	}
 	// Whoever closes a shared scope searches the frames of this class for it.
 	keepsArguments := p.method.Class.Name == "jdk/internal/misc/ScopedMemoryAccess"
-	straight := len(p.blocks) == 1 && isReturn(p.op(int(p.blocks[0].last)))
 	for again := true; again; {
 		again = false
 		for _, at := range slices.Backward(pcs) {
@@ -260,7 +259,7 @@ func (b *Builder) findLiveness(p *plan, pcs []int32) {
 					include(int(h.Target))
 				}
 			}
-			again = again || !straight && !slices.Equal(set, p.liveAt(pc))
+			again = again || !slices.Equal(set, p.liveAt(pc))
 			copy(p.liveAt(pc), set)
 		}
 	}

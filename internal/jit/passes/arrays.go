@@ -20,17 +20,12 @@ func (p *Pipeline) busyLoops(yield func(*ssa.Block) bool) {
 	}
 }
 
-// nodesOf yields the nodes of a loop, each after those that can come before it in a turn.
-func (p *Pipeline) nodesOf(head *ssa.Block) func(yield func(ssa.Value) bool) {
-	return func(yield func(ssa.Value) bool) {
-		for _, b := range p.Body(head) {
-			for _, v := range b.Nodes {
-				if !yield(v) {
-					return
-				}
-			}
-		}
+// nodesOf returns the nodes of a loop, each after those that can come before it in a turn.
+func (p *Pipeline) nodesOf(head *ssa.Block) (nodes []ssa.Value) {
+	for _, b := range p.Body(head) {
+		nodes = append(nodes, b.Nodes...)
 	}
+	return nodes
 }
 
 // ForwardRecurrences keeps in a phi the element that one turn of a loop stores and the next one loads.
@@ -41,7 +36,7 @@ func (p *Pipeline) ForwardRecurrences() (changed bool) {
 		if !found {
 			continue
 		}
-		nodes := slices.Collect(p.nodesOf(head))
+		nodes := p.nodesOf(head)
 		for i, store := range nodes {
 			if !p.isOnlyStore(head, nodes, store) {
 				continue
@@ -118,7 +113,7 @@ func (p *Pipeline) DecodeArrays() bool {
 		return false
 	}
 	for head := range p.busyLoops {
-		nodes := slices.Collect(p.nodesOf(head))
+		nodes := p.nodesOf(head)
 		if slices.ContainsFunc(nodes, func(v ssa.Value) bool { return p.At(v).Op.Is(ssa.Safepoint) }) {
 			continue
 		}

@@ -150,7 +150,7 @@ func (p *Pipeline) splitAt(c counter) (body, leave *ssa.Block, stays bool) {
 
 // endOfStrip emits the limit for the next turns.
 func (p *Pipeline) endOfStrip(c counter) ssa.Value {
-	limit, start := p.Unary(ssa.Convert, ssa.Long, c.limit), p.Unary(ssa.Convert, ssa.Long, p.Arg(c.phi, 0))
+	limit, start := p.widen(c.limit), p.widen(p.Arg(c.phi, 0))
 	end := p.With(ssa.Add, start, c.step*stripLength)
 	isNearer := p.Ask(ssa.Less, end, limit)
 	if c.step < 0 {

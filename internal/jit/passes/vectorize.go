@@ -291,7 +291,7 @@ func (v *vectorizer) emit() {
 				index = v.Binary(ssa.Add, index, part)
 			}
 		}
-		offset := v.With(ssa.Add, v.With(ssa.Shl, v.Unary(ssa.Convert, ssa.Long, index), int64(s.access.Scale)), s.access.Aux)
+		offset := v.With(ssa.Add, v.With(ssa.Shl, v.widen(index), int64(s.access.Scale)), s.access.Aux)
 		args = append(args, v.Binary(ssa.Add, v.Unary(ssa.Address, ssa.Long, s.array), offset))
 	}
 	for i := range v.kernel.Steps {
