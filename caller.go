@@ -3,10 +3,10 @@ package tare
 import (
 	"context"
 	"runtime/debug"
-	"sync/atomic"
 	"time"
 
 	"github.com/tare-vm/tare/internal/java"
+	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
 )
 
@@ -30,10 +30,14 @@ type caller struct {
 	rethrown *Exception
 	// lost says that the thread has left the VM.
 	lost bool
+	// lent says that a goroutine has taken the thread from the pool. Only that one touches place.
+	lent  mem.Flag
+	place *place
 }
 
 func newCaller(vm *VM, e *java.Env) *caller {
 	t := &caller{Env: e, vm: vm}
+	t.lent.Set()
 	t.abort = e.AllowAborts(func() bool { return t.cancellation() != nil })
 	return t
 }
@@ -54,10 +58,6 @@ func (t *caller) run(ctx context.Context, f func(*caller) error) (err error) {
 	var v visit
 	if done := ctx.Done(); done != nil {
 		v.watch = t.watch(ctx, done)
-		if err := ctx.Err(); err != nil {
-			v.watch.active.Store(false)
-			return err
-		}
 	}
 	v.ctx, v.abortDepth, v.usedSlots, v.panicsOnFault = t.ctx, t.abort.Depth, t.usedSlots, t.panicsOnFault
 	t.ctx, t.abort.Depth, t.panicsOnFault = ctx, t.Depth, debug.SetPanicOnFault(true)
@@ -72,7 +72,7 @@ func (t *caller) run(ctx context.Context, f func(*caller) error) (err error) {
 		debug.SetPanicOnFault(t.panicsOnFault)
 		t.ctx, t.abort.Depth, t.usedSlots, t.panicsOnFault = v.ctx, v.abortDepth, v.usedSlots, v.panicsOnFault
 		if v.watch != nil {
-			v.watch.active.Store(false)
+			v.watch.active.Publish(false)
 		}
 		if t.level--; t.level > 0 {
 			t.InHost.Store(true)
@@ -82,7 +82,12 @@ func (t *caller) run(ctx context.Context, f func(*caller) error) (err error) {
 	}()
 	t.LeaveSafe()
 	v.mark, v.locks = t.Mark(), t.LockCount()
-	err = f(t)
+	if v.watch != nil { // LeaveSafe is the fence: either this sees the end, or the watch sees the call
+		err = ctx.Err()
+	}
+	if err == nil {
+		err = f(t)
+	}
 	if v.returned = true; !t.abort.IsUnderway() {
 		t.leave(&v)
 	}
@@ -124,7 +129,7 @@ func (t *caller) recover(v *visit, thrown any, err error) (outcome error) {
 		}
 	}
 	if v.watch != nil {
-		v.watch.active.Store(false)
+		v.watch.active.Publish(false)
 	}
 	t.abort.Reset()
 	t.leave(v)
@@ -148,6 +153,7 @@ func (t *caller) retire(finish func()) {
 
 func (t *caller) forget() {
 	t.lost = true
+	t.moveTo(nil)
 	t.stopWatching()
 	t.vm.pool.callers.Delete(t.Env)
 }
@@ -158,7 +164,7 @@ type watch struct {
 	ctx    context.Context
 	done   <-chan struct{}
 	stop   func() bool
-	active atomic.Bool
+	active mem.Flag
 }
 
 // watch returns the active watch for a call that is about to begin.
@@ -174,7 +180,7 @@ func (t *caller) watch(ctx context.Context, done <-chan struct{}) *watch {
 		w = newWatch(ctx, t.Thread)
 		t.watches[t.level] = w
 	}
-	w.active.Store(true)
+	w.active.Publish(true)
 	return w
 }
 
@@ -182,7 +188,7 @@ func newWatch(ctx context.Context, target *thread.Thread) *watch {
 	const interval = 2 * time.Millisecond
 	w := &watch{ctx: ctx, done: ctx.Done()}
 	w.stop = context.AfterFunc(ctx, func() {
-		for ; w.active.Load(); time.Sleep(interval) {
+		for ; w.active.IsSet(); time.Sleep(interval) {
 			target.Prod()
 		}
 	})
@@ -201,7 +207,7 @@ func (t *caller) stopWatching() {
 // cancellation returns the error of the outermost call in progress whose context has ended, or nil.
 func (t *caller) cancellation() error {
 	for _, w := range t.watches {
-		if w != nil && w.active.Load() && w.ctx.Err() != nil {
+		if w != nil && w.active.IsSet() && w.ctx.Err() != nil {
 			return w.ctx.Err()
 		}
 	}

@@ -23,7 +23,8 @@ type pool struct {
 const placeBits = 6
 
 type place struct {
-	idle atomic.Pointer[caller]
+	// resident stays while it is lent, so that giving it back takes no locked instruction.
+	resident atomic.Pointer[caller]
 	// bound holds the threads of goroutines that are in a callback or in WithThread.
 	bound      map[goroutine.ID]*caller
 	boundCount atomic.Int32
@@ -37,6 +38,28 @@ func (p *pool) placeOf(id goroutine.ID) *place {
 }
 
 func (p *pool) home() *place { return p.placeOf(goroutine.Current()) }
+
+// lend returns the resident thread, or nil if there is none or it is busy.
+func (p *place) lend() *caller {
+	if t := p.resident.Load(); t != nil && t.lent.Claim() {
+		return t
+	}
+	return nil
+}
+
+// admit makes a lent thread the resident, if there is none.
+func (p *place) admit(t *caller) {
+	if p.resident.Load() == nil && p.resident.CompareAndSwap(nil, t) {
+		t.moveTo(p)
+	}
+}
+
+func (t *caller) moveTo(p *place) {
+	if t.place != nil {
+		t.place.resident.Store(nil)
+	}
+	t.place = p
+}
 
 // boundThread returns the thread that the calling goroutine must use, or nil.
 func (p *place) boundThread() *caller {
@@ -73,7 +96,7 @@ func (p *place) unbind() {
 // abandonIdle takes the idle threads out of a VM that has ended.
 func (p *pool) abandonIdle() {
 	for i := range p.places {
-		if t := p.places[i].idle.Swap(nil); t != nil {
+		if t := p.places[i].lend(); t != nil {
 			t.abandon()
 		}
 	}
@@ -85,15 +108,17 @@ func (vm *VM) run(ctx context.Context, f func(*caller) error) (err error) {
 	if t := home.boundThread(); t != nil {
 		return t.run(ctx, f)
 	}
-	t := home.idle.Swap(nil)
+	t := home.lend()
 	if t == nil {
 		if t, err = vm.borrow(); err != nil {
 			return err
 		}
 	}
 	err = t.run(ctx, f)
-	if t.lost || !home.idle.CompareAndSwap(nil, t) {
+	if t.lost || t.place != home {
 		vm.putBack(t, home)
+	} else {
+		t.lent.Publish(false)
 	}
 	return err
 }
@@ -101,10 +126,8 @@ func (vm *VM) run(ctx context.Context, f func(*caller) error) (err error) {
 // borrow returns any idle thread, or a new one.
 func (vm *VM) borrow() (*caller, error) {
 	for i := range vm.pool.places {
-		if idle := &vm.pool.places[i].idle; idle.Load() != nil {
-			if t := idle.Swap(nil); t != nil {
-				return t, nil
-			}
+		if t := vm.pool.places[i].resident.Load(); t != nil && !t.lent.IsSet() && t.lent.Claim() {
+			return t, nil
 		}
 	}
 	return vm.attach(func(t *caller) error {
@@ -137,15 +160,18 @@ func (vm *VM) attach(adopt func(*caller) error) (*caller, error) {
 
 // putBack makes t idle, or ends it if enough are.
 func (vm *VM) putBack(t *caller, home *place) {
-	if t.lost || home.idle.CompareAndSwap(nil, t) {
+	if t.lost {
 		return
 	}
-	for i := range vm.pool.places {
-		if idle := &vm.pool.places[i].idle; idle.Load() == nil && idle.CompareAndSwap(nil, t) {
-			return
-		}
+	home.admit(t)
+	for i := 0; t.place == nil && i < len(vm.pool.places); i++ {
+		vm.pool.places[i].admit(t)
 	}
-	t.retire(func() { t.Finish(java.Null) })
+	if t.place == nil {
+		t.retire(func() { t.Finish(java.Null) })
+		return
+	}
+	t.lent.Publish(false)
 }
 
 // WithThread calls f, and runs every call that its goroutine makes meanwhile on one Java thread.

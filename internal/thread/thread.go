@@ -60,7 +60,7 @@ type Thread struct {
 	InHost atomic.Bool
 
 	memory      mem.Range
-	running     atomic.Bool
+	running     mem.Flag
 	wake        chan struct{}
 	place       int // in World.threads
 	handles     handleStack

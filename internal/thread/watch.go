@@ -104,7 +104,7 @@ func (t *Thread) NudgeWords() (due, limit mem.Addr) {
 }
 
 // IsRunning reports whether t is not safe. Any goroutine may call it.
-func (t *Thread) IsRunning() bool { return t.running.Load() }
+func (t *Thread) IsRunning() bool { return t.running.IsSet() }
 
 // Attend starts the thread's clock or takes a sample, if either is due. Context.FP and PC name the
 // top frame. It is no safepoint.

@@ -99,7 +99,7 @@ func (t *Thread) EnterSafe() {
 }
 
 func (t *Thread) turnSafe() {
-	t.running.Store(false)
+	t.running.Publish(false)
 	if t.World.stopping.Load() {
 		signal(t.World.arrived)
 	}
@@ -107,7 +107,7 @@ func (t *Thread) turnSafe() {
 
 // LeaveSafe waits until the world is not stopped, and makes t running.
 func (t *Thread) LeaveSafe() {
-	if t.running.Store(true); t.World.stopping.Load() {
+	if t.running.Set(); t.World.stopping.Load() {
 		t.awaitRestart()
 	}
 	t.Attend()
@@ -121,7 +121,7 @@ func (t *Thread) awaitRestart() {
 	if w.HasEnded() {
 		panic(ErrEnded)
 	}
-	t.running.Store(true)
+	t.running.Set()
 }
 
 // Blocking runs f while t is safe. Whatever may wait, or take long, belongs in it.
@@ -164,7 +164,7 @@ func (w *World) Stop(f func()) {
 		waiting := false
 		w.mu.Lock()
 		for _, t := range w.threads {
-			if t.running.Load() {
+			if t.running.IsSet() {
 				t.Limit.Store(Tripped)
 				waiting = true
 			}
@@ -173,9 +173,21 @@ func (w *World) Stop(f func()) {
 		if !waiting {
 			break
 		}
-		<-w.arrived
+		w.awaitArrival()
 	}
 	f()
+}
+
+// awaitArrival gives up after a while. turnSafe has no fence, so a thread that turns safe in the
+// instant of the request may be seen running and yet send no signal.
+func (w *World) awaitArrival() {
+	const patience = time.Millisecond
+	timer := time.NewTimer(patience)
+	defer timer.Stop()
+	select {
+	case <-w.arrived:
+	case <-timer.C:
+	}
 }
 
 // WhileRunning runs f, which is brief, while the world is not stopped. The caller is no Java thread.
