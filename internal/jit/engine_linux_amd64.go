@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/class"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/baseline"
@@ -50,6 +51,7 @@ type Engine struct {
 	accessors   accessors
 	rebuildings rebuildings
 	sources     sourceMaps
+	samples     *compiled.Samples
 
 	mu           sync.Mutex // guards the rest, and every change of an Entry
 	emitter      masm.Emitter
@@ -73,7 +75,8 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	a.Heap, a.Features = vm.Heap, sync.OnceValue(func() amd64.Features { return allowedFeatures(vm) })
 	a.Immediates = int32(a.Near(mem.AddrOf(vm.Classes.Immediates)))
 	var code *compiled.Code
-	code, x.stubNames = stubs.Generate(a, x.cache)
+	x.samples = mem.At[compiled.Samples](vm.Classes.Arena.Alloc(mem.SizeOf[compiled.Samples](), mem.WordAlignment))
+	code, x.stubNames = stubs.Generate(a, x.cache, x.samples)
 	var err error
 	x.gate, err = crossing.Open(crossing.Region{Start: x.cache.Start, End: x.cache.End, OnFault: a.Address(a.Stubs.Fault), Poll: mem.Addr(masm.Limit)})
 	if err != nil {
@@ -295,6 +298,7 @@ func (x *Engine) Forget(classes []*class.Class) {
 	registry := x.vm.Classes
 	x.forgetAccessors(classes)
 	x.forgetOptimized(dead)
+	x.samples.Forget(func(c heap.ClassIndex) bool { return dead[registry.ClassAt(c)] })
 	x.freeRetired(func(code *compiled.Code) bool { return dead[registry.MethodAt(code.Method).Class] })
 	x.methods = slices.DeleteFunc(x.methods, func(m *class.Method) bool {
 		code := x.codeOf(m)

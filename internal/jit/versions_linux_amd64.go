@@ -63,7 +63,7 @@ func (x compilerView) History(m *class.Method) (history builder.History) {
 	x.locked(func() {
 		history.Routine = routines.Has(x.emitter.Features(), m)
 		if code := x.codeOf(m); code != nil {
-			history.Profile = code.Profile()
+			history.Profile, history.Samples = code.Profile(), x.samples
 		}
 		if h := x.optimizing.methods[m]; h != nil {
 			history.Failures, history.Hopeless = slices.Clip(h.failures), h.hopeless

@@ -39,6 +39,7 @@ type Runtime interface {
 type History struct {
 	// Profile is nil if the method has not been compiled from its bytecode.
 	Profile *compiled.Profile
+	Samples *compiled.Samples
 	// Failures lists the hopes that have failed.
 	Failures []Failure
 	// Size is that of its optimized code, or 0.

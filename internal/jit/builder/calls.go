@@ -82,7 +82,7 @@ func (b *Builder) call(m *class.Method, args []ssa.Value) {
 	case m.Kind == class.MethodBoxing:
 		b.finish(b.MakeScalar(m.Class, b.Int(1), b.Null(), b.Narrowed(class.BoxKind(m.Class.Box), args[0])))
 	case b.unsafeContainer(m, args), b.intrinsic(m, args):
-	case b.shouldInline(m, args):
+	case b.shouldInline(m, args, b.Block.Frequency):
 		b.inline(m, args)
 	default:
 		b.callScalarized(m, args)
@@ -135,125 +135,6 @@ func (b *Builder) writesOf(m *class.Method) ssa.Flags {
 		return ssa.WritesElements
 	}
 	return 0
-}
-
-// dispatch ends the path with a virtual or an interface call. The receiver is of the type owner.
-func (b *Builder) dispatch(m *class.Method, owner *class.Class, args []ssa.Value, profiled bool) {
-	receiver := args[0]
-	if target := b.onlyTarget(m, owner, receiver); target != nil {
-		b.nonNull(receiver)
-		b.call(target, args)
-		return
-	}
-	var room [2]candidate
-	var candidates []candidate
-	complete := false
-	if profiled {
-		candidates, complete = b.receivers(m, receiver, room[:0])
-	}
-	if complete = complete && !b.failed(optimized.Class); !complete || len(candidates) > 1 {
-		b.nonNull(receiver)
-	}
-	rest := float32(1)
-	for i, c := range candidates {
-		const worthATest = 0.25
-		if b.isDead() {
-			return
-		}
-		if complete && i == len(candidates)-1 {
-			b.expect(receiver, c.class, 0)
-			b.call(c.method, args)
-			return
-		}
-		if complete || c.share >= worthATest {
-			b.arm(b.AskAbout(ssa.IsExact, receiver, int64(b.ClassID(c.class)), 0), min(0.999, c.share/rest), func() { b.call(c.method, args) })
-			rest -= c.share
-		}
-	}
-	if b.isDead() {
-		return
-	}
-	if !owner.IsInterface() {
-		b.Declare(receiver, owner)
-	}
-	if index := b.classOf(receiver, 0); m.Record.Slot != class.NoSlot {
-		b.callOut(m, b.recordField(index, uintptr(class.VTableOffset(m.Record.Slot)), classfile.Int), args)
-	} else {
-		b.callOut(m, b.findMethod(index, b.MethodID(m), ssa.None), args)
-	}
-}
-
-func (b *Builder) findMethod(index ssa.Value, id ssa.MethodID, resolved ssa.Value) ssa.Value {
-	n := b.check(ssa.FindMethod, optimized.Check)
-	n.Type, n.Aux = ssa.Int, int64(id)
-	return b.Emit(n, index, resolved)
-}
-
-// onlyTarget returns the method that a call must run, as the classes are now, or nil.
-func (b *Builder) onlyTarget(m *class.Method, owner *class.Class, receiver ssa.Value) *class.Method {
-	facts := b.Facts(receiver)
-	c := b.ClassAt(facts.Class)
-	if c == nil || !c.IsSubtypeOf(owner) {
-		c, facts.Flags = owner, 0
-	}
-	if c.IsInterface() {
-		return nil
-	}
-	target, err := c.Select(m)
-	switch {
-	case err != nil || target.Kind == class.MethodAbstract:
-		return nil
-	case facts.Has(ssa.Exact) || c.IsArray() || !target.Class.IsInterface() && (target.IsFinal() || b.rely(&target.NotOverridden)):
-		return target
-	}
-	return nil
-}
-
-// candidate is a class of receiver that a call has had.
-type candidate struct {
-	class  *class.Class
-	method *class.Method
-	share  float32
-}
-
-// receivers lists those of the profile that the receiver can have, the likeliest first, and says whether there were no others.
-func (b *Builder) receivers(m *class.Method, receiver ssa.Value, list []candidate) (_ []candidate, complete bool) {
-	f := b.f
-	if f.Profile == nil {
-		return nil, false
-	}
-	var cache compiled.InlineCache
-	var classes [2]*class.Class
-	b.runtime.Peek(func() {
-		cache = *f.Profile.Cache(&f.sites, f.bci)
-		for i, s := range [...]compiled.Selection{cache.First, cache.Second} {
-			if s.Receiver != 0 {
-				classes[i] = b.Registry.ClassAt(s.Receiver)
-				b.runtime.Keep(classes[i])
-			}
-		}
-	})
-	second, other := float32(cache.SecondCount)+1, float32(cache.OtherCount)
-	total := max(f.countAt(f.bci), second+other+1)
-	if cache.OtherCount >= compiled.MaxMisses {
-		other = max(other, (total-second)/2)
-	} else if cache.SecondCount >= compiled.MaxMisses {
-		second = max(second, (total-other)/2)
-	}
-	if cache.OtherCount == 0 && b.failed(optimized.Class) { // the newcomer may well take over
-		second = max(second, total/3)
-	}
-	for i, count := range [...]float32{total - second - other, second} {
-		if c := classes[i]; c != nil && b.mayBe(receiver, c) && c.IsSubtypeOf(m.Class) {
-			if target, err := c.Select(m); err == nil {
-				list = append(list, candidate{c, target, count / total})
-			}
-		}
-	}
-	if len(list) == 2 && list[1].share > list[0].share {
-		list[0], list[1] = list[1], list[0]
-	}
-	return list, len(list) > 0 && cache.OtherCount == 0
 }
 
 // memberTarget returns the method of a MemberName if that is a constant, and else its index.

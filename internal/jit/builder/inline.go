@@ -31,7 +31,7 @@ func isGlue(m *class.Method) bool {
 	return m.Has(class.HintForceInline|class.HintLambdaForm) || m.Class.Hidden
 }
 
-func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
+func (b *Builder) shouldInline(m *class.Method, args []ssa.Value, frequency float32) bool {
 	f, body := b.f, m.Prepared()
 	if m.Kind != class.MethodBytecode || body == nil || m.Has(class.HintDontInline) || NeedsOwnFrame(m) ||
 		f.nesting >= maxNesting || b.Len() > 3*b.request.Budget {
@@ -43,7 +43,7 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value) bool {
 			repeats++
 		}
 	}
-	size, frequency := len(body.Bytes), b.Block.Frequency
+	size := len(body.Bytes)
 	switch forced := m.Has(class.HintForceInline | class.HintLambdaForm); {
 	case repeats > 1 && !isGlue(m):
 		return false

@@ -71,13 +71,14 @@ type Name struct {
 type generator struct {
 	*masm.Emitter
 	cache                              *codecache.Cache
+	samples                            *compiled.Samples
 	returnToGo, leave, lookup, subtype Label
 }
 
 // Generate puts the stubs into an empty cache, and fills a.Stubs.
-func Generate(a *masm.Emitter, cache *codecache.Cache) (*compiled.Code, []Name) {
+func Generate(a *masm.Emitter, cache *codecache.Cache, samples *compiled.Samples) (*compiled.Code, []Name) {
 	a.Reset()
-	g := &generator{a, cache, a.NewLabel(), a.NewLabel(), a.NewLabel(), a.NewLabel()}
+	g := &generator{a, cache, samples, a.NewLabel(), a.NewLabel(), a.NewLabel(), a.NewLabel()}
 	s := &a.Stubs
 	list := []struct {
 		name  string
@@ -376,7 +377,29 @@ func (g *generator) cacheMiss() {
 	g.Jump(AboveEqual, keep)
 	g.Store(S64, At(cache, compiled.CacheSecond), RCX)
 	g.Bind(keep)
+	g.sample(cache)
 	count(compiled.CacheOtherCount)
+}
+
+// sample adds the class in RDX to the compiled.Samples of a cache. It changes RAX and Temp.
+func (g *generator) sample(cache Reg) {
+	done := g.NewLabel()
+	g.Mov(S16, RAX, At(cache, compiled.CacheOtherCount))
+	g.OpImm(Sub, S32, R(RAX), compiled.FirstSample)
+	g.OpImm(Cmp, S32, R(RAX), compiled.MaxMisses-compiled.FirstSample)
+	g.Jump(AboveEqual, done)
+	g.ImulImm(S32, RAX, R(RAX), compiled.SampleSpread)
+	g.Shift(Shr, S32, RAX, 32-8)
+	g.OpImm(Cmp, S32, R(RAX), compiled.SampleWindow)
+	g.Jump(AboveEqual, done)
+	g.ImulImm(S32, masm.Temp, R(cache), compiled.SampleSpread)
+	g.Shift(Shr, S32, masm.Temp, 32-compiled.SampleBits)
+	g.Op(Add, S32, RAX, R(masm.Temp))
+	g.Mov(S32, masm.Temp, R(cache))
+	g.Shift(Shl, S64, masm.Temp, 32)
+	g.Op(Or, S64, masm.Temp, R(RDX))
+	g.Store(S64, Indexed(masm.ClassesReg, RAX, 3, int32(g.Near(mem.AddrOf(g.samples)))), masm.Temp)
+	g.Bind(done)
 }
 
 // lockIsHeld is called when the object in the lock entry at RDX is locked. It marks the entry as
