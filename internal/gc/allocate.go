@@ -143,6 +143,7 @@ func (c *Collector) grantLarge(size mem.Addr) grant {
 	// Free regions that lie too scattered for the object make up for the memory that it takes from the system.
 	if fresh := size - g.dirty; fresh >= heap.Granule {
 		c.trim(max(c.idle()-regionsFor(fresh), int(c.eden.budget/RegionSize)))
+		c.pager.Follow(mem.Range{Start: g.object + g.dirty, End: g.object + size})
 	}
 	return g
 }

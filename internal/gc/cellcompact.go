@@ -170,6 +170,7 @@ func (c *Collector) finishCells(pages int) {
 	c.freeCount -= s.regions()
 	if keep := mem.AlignUp(pages, heap.Granule/heap.PageSize); keep < s.high {
 		mem.Range{Start: s.pageStart(keep), End: s.pageStart(mem.AlignUp(s.high, heap.Granule/heap.PageSize))}.Discard()
+		c.pager.Retreat(&s.frontier, s.pageStart(keep))
 		s.high = keep
 	}
 }

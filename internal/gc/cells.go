@@ -5,6 +5,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/pager"
 )
 
 // Objects lose their headers as they are promoted, and are old from then on. A full collection
@@ -23,12 +24,13 @@ const (
 // cellSpace is the headerless part of the heap. Each RegionSize bytes of it count as a region in use.
 type cellSpace struct {
 	mem.Range
-	pages []cellPage
-	used  int // no page from this up is in use
-	high  int // or resident
-	fixed int // the pages below this stay where they are in the current compaction
-	room  int // the regions that the current young collection may still add
-	huge  bool
+	pages    []cellPage
+	used     int // no page from this up is in use
+	high     int // or resident
+	fixed    int // the pages below this stay where they are in the current compaction
+	room     int // the regions that the current young collection may still add
+	huge     bool
+	frontier pager.Frontier
 	// blocks has one live bit for each cell. A destination is an offset shifted by sizeBits.
 	blocks []block
 	shapes []*heap.Shape // by CellSlot less one
@@ -44,7 +46,7 @@ type cellPage struct {
 
 func (s *cellSpace) init(cells mem.Range, room *mem.Range) {
 	n := int(cells.Size() / heap.PageSize)
-	*s = cellSpace{Range: cells, pages: table[cellPage](room, n+1), blocks: table[block](room, n*blocksPerPage+1)}
+	*s = cellSpace{Range: cells, frontier: pager.Frontier{Space: cells}, pages: table[cellPage](room, n+1), blocks: table[block](room, n*blocksPerPage+1)}
 }
 
 func (s *cellSpace) pageStart(i int) mem.Addr { return s.Start + mem.Addr(i)<<heap.PageShift }
@@ -74,6 +76,9 @@ func (w *worker) openPage(shape *heap.Shape, class heap.ClassIndex) bool {
 	s.close(*buffer)
 	w.countFilled(heap.PageSize)
 	*buffer, *c.heap.PageOf(start) = Buffer{start, start + pageLimit}, heap.Header(class)
+	if s.huge && s.used >= s.high && start%pager.Step == 0 {
+		c.pager.Advance(&s.frontier, start)
+	}
 	s.used++
 	if s.high = max(s.high, s.used); !s.huge && s.used > hugePageThreshold/2*pagesPerRegion {
 		s.huge = true

@@ -19,6 +19,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/pager"
 	"github.com/tare-vm/tare/internal/ref"
 )
 
@@ -118,6 +119,10 @@ func New(h *heap.Heap, config Config) *Collector {
 		region:    table[region](&room, n),
 		seeds:     table[uint64](&room, n),
 		freeCount: n,
+		frontier:  pager.Frontier{Space: h.Objects},
+	}
+	if config.Workers > 1 {
+		c.pager = pager.New()
 	}
 	c.cardIndex = table[uint16](&room, n*cardsPerRegion)
 	c.marks = marks{
@@ -136,6 +141,7 @@ func New(h *heap.Heap, config Config) *Collector {
 
 // Close gives the collector's memory back. The heap must still be reserved.
 func (c *Collector) Close() {
+	c.pager.Close()
 	c.heap.Tables.Discard()
 	c.heap.Objects.Discard()
 	c.heap.Cells.Discard()

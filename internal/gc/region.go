@@ -3,6 +3,7 @@ package gc
 import (
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
+	"github.com/tare-vm/tare/internal/pager"
 )
 
 // The heap is divided into regions of RegionSize bytes.
@@ -51,6 +52,9 @@ type regions struct {
 	high       int // no region from this up is in use or resident
 	huge       bool
 	lastSeed   uint64
+
+	pager    *pager.Pager
+	frontier pager.Frontier
 }
 
 func (s *regions) indexOf(a mem.Addr) int       { return int((a - s.start) >> RegionShift) }
@@ -92,6 +96,9 @@ func (s *regions) claim(i int, kind regionKind) (zeroed bool) {
 	s.region[i] = region{top: s.startOf(i), first: s.startOf(i), resident: true}
 	s.reseed(i)
 	s.freeCount--
+	if s.huge && i >= s.high && s.startOf(i)%pager.Step == 0 && kind != largeTail {
+		s.pager.Advance(&s.frontier, s.startOf(i))
+	}
 	s.high = max(s.high, i+1)
 	if !s.huge && s.high > hugePageThreshold {
 		s.huge = true
@@ -125,6 +132,7 @@ func (s *regions) trim(keep int) {
 			resident = resident || s.region[i].resident
 		}
 		if resident && unused == step && keep <= 0 {
+			s.pager.Forget(s.span(from, from+step))
 			s.span(from, from+step).Discard()
 			clear(s.region[from : from+step])
 		} else if resident {
@@ -132,7 +140,9 @@ func (s *regions) trim(keep int) {
 		}
 		keep -= unused
 	}
-	s.high = high
+	if s.high = high; keep <= 0 {
+		s.pager.Retreat(&s.frontier, mem.AlignUp(s.startOf(high), heap.Granule))
+	}
 }
 
 // poison is what a stale reference finds under Config.Stress: no class, and no plausible length.

@@ -303,3 +303,11 @@ func (x *Engine) EachRef(fp, pc mem.Addr, visit func(*ref.Ref)) {
 		}
 	}
 }
+
+// EachSlot visits the slots that EachRef looks at.
+func (x *Engine) EachSlot(fp, pc mem.Addr, visit func(*ref.Ref)) {
+	place := optimized.Find(x.codeAt(pc), pc)
+	for l := range place.Refs() {
+		visit(mem.At[ref.Ref](place.Address(fp, l)))
+	}
+}

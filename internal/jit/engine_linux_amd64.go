@@ -261,7 +261,8 @@ func (x *Engine) faulted(m *class.Method, code *compiled.Code) {
 
 // Sweep frees the superseded code that no frame is in, if there is enough. The world is stopped.
 func (x *Engine) Sweep() {
-	if x.retiredBytes < x.sweepAt {
+	// perf cannot tell two pieces of code at one address apart, so its map puts reuse off.
+	if x.retiredBytes < x.sweepAt || x.vm.Options.PerfMap && x.retiredBytes < x.cache.Size()/4 {
 		return
 	}
 	active := map[*compiled.Code]bool{}

@@ -2,6 +2,7 @@ package mem
 
 import (
 	"fmt"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -80,4 +81,14 @@ func (r Range) Unmap() {
 func IsMapped(a Addr) bool {
 	_, _, errno := unix.Syscall(unix.SYS_MSYNC, uintptr(a)&^uintptr(unix.Getpagesize()-1), 1, unix.MS_ASYNC)
 	return errno == 0
+}
+
+// Populate makes the pages of r resident, as writing to them would.
+func (r Range) Populate() error { return unix.Madvise(r.Bytes(), unix.MADV_POPULATE_WRITE) }
+
+// IsResident reports whether the page that starts at a has been touched.
+func IsResident(a Addr) bool {
+	var state byte
+	_, _, errno := unix.Syscall(unix.SYS_MINCORE, uintptr(a), 1, uintptr(unsafe.Pointer(&state)))
+	return errno == 0 && state&1 != 0
 }

@@ -68,6 +68,8 @@ type CodeMap interface {
 	Scope(scope Scope) (m *class.Method, bci int, outer Scope)
 	// EachRef visits the references in an optimized frame.
 	EachRef(fp, pc mem.Addr, visit func(*ref.Ref))
+	// EachSlot is EachRef with the slots that hold null or the like just now.
+	EachSlot(fp, pc mem.Addr, visit func(*ref.Ref))
 	// Mortal returns classes that must stay loaded while there is a frame in the optimized code at pc.
 	Mortal(pc mem.Addr) []*class.Class
 	// Retain keeps the code at pc for as long as its class, because a frame in it leaves the stacks.

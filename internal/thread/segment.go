@@ -3,6 +3,7 @@ package thread
 import (
 	"iter"
 
+	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/ref"
 )
@@ -11,10 +12,13 @@ import (
 // valid across safepoints, as long as the thread pushes and pops nothing.
 type Segment struct {
 	thread *Thread
-	bottom Frame
+	bottom mem.Addr // the fp of the oldest frame
+	oldest *class.Method
 	locks  int
 	// Refs are the slots of the segment that hold references.
 	Refs []mem.Addr
+	// Mortal lists classes that must stay loaded for the code of its frames.
+	Mortal []*class.Class
 }
 
 // Image is a Segment as plain words, which any thread can put back at any address:
@@ -39,36 +43,40 @@ const (
 	imageHeader
 )
 
-// NewSegment starts a segment that has the locks from a height up. A thread has one at a time.
-func (t *Thread) NewSegment(lockHeight int) Segment {
-	if t.addSegmentRef == nil {
-		t.addSegmentRef = func(slot *ref.Ref) {
-			if *slot != ref.Null {
-				t.segmentRefs = append(t.segmentRefs, mem.AddrOf(slot))
+// Cut returns the segment that has the frames down to the first of a method, and the locks from a height
+// up. It returns nil if a call from Go comes first. A thread has one at a time.
+func (t *Thread) Cut(oldest *class.Method, lockHeight int) *Segment {
+	s, locks := &t.segment, t.Locks()[lockHeight:]
+	refs := s.Refs[:0]
+	for i := range locks {
+		refs = append(refs, mem.AddrOf(&locks[i].Object))
+	}
+	s.thread, s.locks, s.Mortal = t, len(locks), s.Mortal[:0]
+	floor, guess := mem.Addr(0), &t.outlines.top
+	for fp, pc := t.FP, t.PC; fp != 0; fp, pc = Caller(fp) {
+		o := t.outlineAt(fp, pc, floor, guess)
+		if o == nil {
+			break
+		}
+		for _, offset := range o.slots {
+			if mem.At[ref.Ref](fp+offset).Untagged() > ref.MaxQuasinull {
+				refs = append(refs, fp+offset)
 			}
 		}
+		if len(o.mortal) > 0 {
+			s.Mortal = addMortal(s.Mortal, o.mortal...)
+		}
+		if o.outermost == oldest {
+			s.bottom, s.oldest, s.Refs = fp, oldest, refs
+			return s
+		}
+		floor, guess = fp+o.calleeTop, &o.caller
 	}
-	locks, room := t.Locks()[lockHeight:], t.segmentRefs[:0]
-	for i := range locks {
-		room = append(room, mem.AddrOf(&locks[i].Object))
-	}
-	return Segment{thread: t, locks: len(locks), Refs: room}
-}
-
-// Add extends s by the next frame, starting with the top one.
-func (s *Segment) Add(f Frame) {
-	t := s.thread
-	s.bottom = f
-	if w := t.World; f.PC != w.InterpreterPC {
-		w.Code.Retain(f.PC)
-	}
-	t.segmentRefs = s.Refs
-	f.EachRef(t.addSegmentRef)
-	s.Refs = t.segmentRefs
+	return nil
 }
 
 func (s *Segment) words() []int64 {
-	end := s.bottom.FP + ArgumentsAbove + SlotSize*mem.Addr(s.bottom.Method.ArgSlots)
+	end := s.bottom + ArgumentsAbove + SlotSize*mem.Addr(s.oldest.ArgSlots)
 	return mem.Slice[int64](s.thread.SP, int(end-s.thread.SP)/SlotSize)
 }
 
@@ -80,7 +88,7 @@ func (s *Segment) Size() int { return imageHeader + len(s.words()) + s.locks }
 func (s *Segment) Remove(image Image) {
 	t, words := s.thread, s.words()
 	*(*[imageHeader]int64)(image) = [...]int64{
-		imageOrigin: int64(t.SP), imageFP: int64(t.FP), imagePC: int64(t.PC), imageBottom: int64(s.bottom.FP),
+		imageOrigin: int64(t.SP), imageFP: int64(t.FP), imagePC: int64(t.PC), imageBottom: int64(s.bottom),
 		imageWords: int64(len(words)), imageLocks: int64(s.locks), imageRefs: int64(len(s.Refs)), imageFirstRef: 0,
 	}
 	nested := image[imageHeader+copy(image[imageHeader:], words):]
@@ -95,8 +103,8 @@ func (s *Segment) Remove(image Image) {
 		*link = int64(ref.Ref(*link).Tag()) // a carrier's tag stays with its link
 	}
 	t.LockTop -= mem.Addr(s.locks) * mem.Addr(LockSize)
-	t.FP, t.segmentRefs = s.bottom.FP, s.Refs
-	SetMethodAt(t.FP, s.bottom.Method)
+	t.FP = s.bottom
+	SetMethodAt(t.FP, s.oldest)
 }
 
 // Locks returns how many of the references that belong to the image are those of its locks.
@@ -121,7 +129,10 @@ func (image Image) place(word int, start mem.Addr) mem.Addr {
 
 // Restore replaces the top frame of t by the frames of an image, and pushes its locks. The oldest
 // frame takes over the caller of the one that it replaces, and its first argument goes to end-8.
-func (t *Thread) Restore(image Image, end mem.Addr, reference func(i int) ref.Ref) {
+// Its references lie side by side from an address in the heap.
+func (t *Thread) Restore(image Image, end, references mem.Addr) {
+	h := t.World.heap
+	reference := func(i int) ref.Ref { return h.Load(references + mem.Addr(i)*mem.Addr(h.Size())) }
 	callerFP, callerPC := Caller(t.FP)
 	n := int(image[imageWords])
 	start := end - SlotSize*mem.Addr(n)

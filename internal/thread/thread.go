@@ -59,20 +59,18 @@ type Thread struct {
 	// InHost says that the thread is safe in a function of the Go program, which nothing can end.
 	InHost atomic.Bool
 
-	memory      mem.Range
-	running     mem.Flag
-	wake        chan struct{}
-	place       int // in World.threads
-	handles     handleStack
-	waiter      waiter
-	allocated   atomic.Uint64
-	segmentRefs []mem.Addr // room for the Refs of a Segment
-	recycling   recycling
-	cancel      cancellation
-	watch       watch
-
-	// addSegmentRef appends to segmentRefs. It is made once, or a closure would be allocated for each frame.
-	addSegmentRef func(*ref.Ref)
+	memory    mem.Range
+	running   mem.Flag
+	wake      chan struct{}
+	place     int // in World.threads
+	handles   handleStack
+	waiter    waiter
+	allocated atomic.Uint64
+	segment   Segment
+	outlines  outlines
+	recycling recycling
+	cancel    cancellation
+	watch     watch
 }
 
 // stackSlack lies below the stack limit, for the fixed words that are pushed before the check.

@@ -235,6 +235,11 @@ func (t *Thread) Collect(request gc.Request) (result gc.Result) {
 		return result.Object
 	})
 	w.monitors.rehash()
+	if len(result.DeadGroups) > 0 {
+		for _, other := range w.Threads() {
+			other.outlines = outlines{}
+		}
+	}
 	return result
 }
 

@@ -92,7 +92,7 @@ func Register(r *java.Runtime) {
 }
 
 // current returns the innermost continuation on the thread, or Null.
-func (l *library) current(e *java.Env) java.Handle { return e.GetField(e.Self(), l.running).Object() }
+func (l *library) current(e *java.Env) java.Handle { return objectAt(e, e.Self(), l.running) }
 
 func (l *library) addPins(e *java.Env, change int32) java.Value {
 	if continuation := l.current(e); !continuation.IsNull() {
@@ -111,9 +111,9 @@ func (l *library) addPins(e *java.Env, change int32) java.Value {
 
 func (s *switcher) enter(e *java.Env, a java.Args) java.Value {
 	l, continuation := s.lib(e), a.Object(0)
-	e.SetField(continuation, l.lockHeight, java.Int(len(e.Locks())))
+	*intAt(e, continuation, l.lockHeight) = int32(len(e.Locks()))
 	if resuming := a.Bool(1); resuming {
-		l.resume(e, e.GetField(continuation, l.tail).Object(), mem.Addr(continuation))
+		l.resume(e, objectAt(e, continuation, l.tail), mem.Addr(continuation))
 	} else {
 		e.Detour.TailCall = l.enter
 	}

@@ -16,7 +16,7 @@ func (l *library) suspendedChunk(e *java.Env, continuation java.Handle) java.Han
 }
 
 func (l *library) imageOf(e *java.Env, chunk java.Handle) thread.Image {
-	return java.Elements[int64](e, e.GetField(chunk, l.image).Object())
+	return java.Elements[int64](e, objectAt(e, chunk, l.image))
 }
 
 // Frames yields the frames of a suspended continuation, from the top, until the next safepoint.

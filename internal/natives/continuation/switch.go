@@ -35,11 +35,11 @@ const stackMargin = 8 * mem.KiB
 
 // pinnedBy returns what pins a mounted continuation, its frames aside.
 func (l *library) pinnedBy(e *java.Env, continuation java.Handle) pin {
-	if e.GetField(continuation, l.pins).Int() != 0 {
+	if *intAt(e, continuation, l.pins) != 0 {
 		return pinnedExpressly
 	}
 	// Locks can travel only with a whole thread, and only if none may be nested in the carrier's.
-	if height := int(e.GetField(continuation, l.lockHeight).Int()); len(e.Locks()) > height && (height > 0 || !l.isThread(e, continuation)) {
+	if height := int(*intAt(e, continuation, l.lockHeight)); len(e.Locks()) > height && (height > 0 || !l.isThread(e, continuation)) {
 		return pinnedByMonitor
 	}
 	return unpinned
@@ -61,58 +61,78 @@ func (l *library) suspend(e *java.Env, continuation java.Handle, why reason, mon
 	if e.SP-e.StackLimit < stackMargin {
 		return pinnedByNative
 	}
-	var classRoom [8]*class.Class
-	segment := e.NewSegment(int(e.GetField(continuation, l.lockHeight).Int()))
-	mortal, group := classRoom[:0], heap.Group(0)
-	for f := range e.Frames() {
-		segment.Add(f)
-		if c := f.Method.Class; c.Group() != 0 && c.Group() != group {
-			mortal, group = append(mortal, c), c.Group()
-		}
-		mortal = append(mortal, f.Mortal()...)
-		if java.ContinuationAt(f) != java.Null {
-			break
-		}
-		if e.World.IsCalledFromGo(f) {
-			return pinnedByNative
-		}
+	segment := e.Cut(l.enter, int(*intAt(e, continuation, l.lockHeight)))
+	if segment == nil {
+		return pinnedByNative
 	}
-
-	chunk := e.GetField(continuation, l.tail).Object()
+	chunk := objectAt(e, continuation, l.tail)
 	if chunk.IsNull() {
 		chunk = e.Allocate(l.chunkClass)
 	}
+	count := len(segment.Refs) + len(segment.Mortal)
 	image := arrayFor(e, chunk, l.image, e.Classes.Primitive(classfile.Long), segment.Size())
-	refs := arrayFor(e, chunk, l.refs, e.Classes.Object, len(segment.Refs)+len(mortal))
-	for i, c := range mortal {
-		e.SetElement(refs, len(segment.Refs)+i, e.Mirror(c)) // it keeps the frame's code loaded
+	refs := arrayFor(e, chunk, l.refs, e.Classes.Object, count)
+	for i, c := range segment.Mortal {
+		mirror := e.Mirror(c) // it keeps the frame's code loaded
+		e.Heap.Store(slotOf(e, refs, len(segment.Refs)+i), mirror.Ref())
+		e.Heap.Dirty(slotOf(e, refs, len(segment.Refs)+i))
 	}
-
-	// Should the storage spill, it must do so before any slot is saved: the slots that refer to a value under
-	// construction would otherwise end up with two objects, its copy and its block.
-	for _, slot := range segment.Refs {
-		e.Escape(mem.At[ref.Ref](slot).Untagged())
+	saveRefs(e, segment.Refs, refs)
+	if why != yielded {
+		e.SetField(chunk, l.monitor, monitor.Value())
 	}
-	elements, size := e.ElementAddress(refs, 0), mem.Addr(e.Heap.Size())
-	for i, slot := range segment.Refs {
-		e.Heap.StoreRef(elements+mem.Addr(i)*size, e.Escape(mem.At[ref.Ref](slot).Untagged()))
+	*intAt(e, chunk, l.reason), *intAt(e, chunk, l.occupied) = int32(why), int32(count)
+	if !objectAt(e, continuation, l.tail).Is(chunk) {
+		e.SetField(continuation, l.tail, chunk.Value())
 	}
-	e.SetField(chunk, l.monitor, monitor.Value())
-	e.SetField(chunk, l.reason, java.Int(why))
-	e.SetField(chunk, l.occupied, java.Int(len(segment.Refs)+len(mortal)))
-	e.SetField(continuation, l.tail, chunk.Value())
 	segment.Remove(java.Elements[int64](e, image))
 	return unpinned
+}
+
+func saveRefs(e *java.Env, slots []mem.Addr, array java.Handle) {
+	carries := e.Values.Span != 0
+	// Should the storage spill, it must do so before any slot is saved: the slots that refer to a value under
+	// construction would otherwise end up with two objects, its copy and its block.
+	if carries {
+		for _, slot := range slots {
+			e.Escape(mem.At[ref.Ref](slot).Untagged())
+		}
+	}
+	h, elements, size := e.Heap, slotOf(e, array, 0), mem.Addr(e.Heap.Size())
+	for i, slot := range slots {
+		object := mem.At[ref.Ref](slot).Untagged()
+		if carries {
+			object = e.Escape(object)
+		}
+		h.Store(elements+mem.Addr(i)*size, object)
+	}
+	h.DirtyRange(elements, len(slots)*int(size))
+}
+
+// The fields of continuations and chunks are plain, so a switch can do without the checks of GetField.
+
+func intAt(e *java.Env, object java.Handle, f *class.Field) *int32 {
+	return mem.At[int32](e.Heap.Decode(object.Ref()).Plus(f.Offset))
+}
+
+func objectAt(e *java.Env, object java.Handle, f *class.Field) java.Handle {
+	return e.NewHandle(e.Heap.Load(e.Heap.Decode(object.Ref()).Plus(f.Offset)))
+}
+
+func slotOf(e *java.Env, array java.Handle, i int) mem.Addr {
+	return e.Heap.Decode(array.Ref()).Plus(heap.ElementsOffset) + mem.Addr(i)*mem.Addr(e.Heap.Size())
 }
 
 // arrayFor returns the array in a field of a chunk, after replacing one that is too short or far too long.
 func arrayFor(e *java.Env, chunk java.Handle, f *class.Field, component *class.Class, length int) java.Handle {
 	const mostWaste = 4
-	array := e.GetField(chunk, f).Object()
-	if array.IsNull() || e.Length(array) < length || e.Length(array) > mostWaste*length {
-		array = e.NewArray(component, length)
-		e.SetField(chunk, f, array.Value())
+	if array := objectAt(e, chunk, f); !array.IsNull() {
+		if room := e.Length(array); room >= length && room <= mostWaste*length {
+			return array
+		}
 	}
+	array := e.NewArray(component, length)
+	e.SetField(chunk, f, array.Value())
 	return array
 }
 
@@ -124,15 +144,17 @@ func (l *library) resume(e *java.Env, chunk java.Handle, firstArgument mem.Addr)
 	if !e.Fits(image, end) {
 		e.Throw(class.StackOverflowError, "")
 	}
-	why, monitor := reason(e.GetField(chunk, l.reason).Int()), e.GetField(chunk, l.monitor).Object()
-	if why != yielded && !l.acquire(e, monitor) {
-		return
+	why, monitor := reason(*intAt(e, chunk, l.reason)), objectAt(e, chunk, l.monitor)
+	if why != yielded {
+		if !l.acquire(e, monitor) {
+			return
+		}
+		e.SetField(chunk, l.monitor, java.Null.Value())
 	}
-	elements, size := e.ElementAddress(e.GetField(chunk, l.refs).Object(), 0), mem.Addr(e.Heap.Size())
-	e.Restore(image, end, func(i int) ref.Ref { return e.Heap.Load(elements + mem.Addr(i)*size) })
-	clear(mem.Slice[byte](elements, int(size)*int(e.GetField(chunk, l.occupied).Int())))
-	e.SetField(chunk, l.occupied, java.Int(0))
-	e.SetField(chunk, l.monitor, java.Null.Value())
+	elements, occupied := slotOf(e, objectAt(e, chunk, l.refs), 0), intAt(e, chunk, l.occupied)
+	e.Restore(image, end, elements)
+	mem.Clear(elements, int(e.Heap.Size())*int(*occupied))
+	*occupied = 0
 	switch self := currentThread(e); {
 	case why == blocked:
 		e.PushLock(thread.Lock{Object: monitor.Ref()})
