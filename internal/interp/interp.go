@@ -151,7 +151,11 @@ func (x *Interpreter) drive(e *java.Env, step Step) (next Step) {
 		case Call:
 			step = x.call(e, step.Method)
 		case Return:
-			step = x.deliver(e, step)
+			if e.PC == e.World.InterpreterPC {
+				step = deliver(e, step)
+			} else { // from here, because every return on the way back is mispredicted
+				step = x.Compiler.Run(e, step)
+			}
 		case Throw:
 			step = x.unwind(e)
 		case Jump, Left:
@@ -199,10 +203,8 @@ func (x *Interpreter) continueAt(e *java.Env, m *class.Method) Step {
 	return Step{Action: Resume}
 }
 
-func (x *Interpreter) deliver(e *java.Env, step Step) Step {
-	if e.PC != e.World.InterpreterPC {
-		return x.Compiler.Run(e, step)
-	}
+// deliver gives a result to an interpreted frame.
+func deliver(e *java.Env, step Step) Step {
 	m, state := thread.MethodAt(e.FP), thread.StateAt(e.FP)
 	if m == nil {
 		return Step{Action: finished, Value: step.Value}

@@ -43,8 +43,8 @@ type Engine struct {
 	vm          *java.Runtime
 	cache       *codecache.Cache
 	gate        crossing.Gate
-	enter       mem.Addr
-	callFromGo  mem.Addr
+	enter       crossing.Entry
+	callFromGo  crossing.Entry
 	stubNames   []stubs.Name
 	snapshots   sync.Pool // of *optimized.Snapshot
 	timers      sync.Pool // of *signalTimer: each call from a Go program takes one
@@ -82,8 +82,8 @@ func New(vm *java.Runtime, space mem.Range) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	x.callFromGo = a.Address(a.Stubs.CallFromGo)
-	x.enter, x.compiler = a.Address(a.Stubs.Enter), baseline.New(vm, a, x.cache)
+	x.callFromGo = x.gate.Entry(a.Address(a.Stubs.CallFromGo))
+	x.enter, x.compiler = x.gate.Entry(a.Address(a.Stubs.Enter)), baseline.New(vm, a, x.cache)
 	x.accessors.emitter = masm.Emitter{Heap: a.Heap, Immediates: a.Immediates, Stubs: a.Stubs, Features: a.Features, Carries: true}
 	vm.Classes.Values.Compile, vm.Classes.Values.CompileTable = x.compileContainer, x.compileTable
 	vm.World.InterpreterPC, vm.World.Code = a.Address(a.Stubs.ReturnToGo), x

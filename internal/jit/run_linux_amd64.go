@@ -38,7 +38,7 @@ func (x *Engine) Run(e *java.Env, step interp.Step) interp.Step {
 		}
 		e.PC = mem.Addr(step.Value)
 	}
-	x.gate.Enter(x.enter, mem.AddrOf(e.Context))
+	x.enter(mem.AddrOf(e.Context))
 	return x.left(e, shared)
 }
 
@@ -46,7 +46,7 @@ func (x *Engine) Run(e *java.Env, step interp.Step) interp.Step {
 func (x *Engine) Call(e *java.Env, m *class.Method) (result uint64, returned bool) {
 	context := e.Context
 	context.PC = m.Record.Entry
-	x.gate.Enter(x.callFromGo, mem.AddrOf(context))
+	x.callFromGo(mem.AddrOf(context))
 	shared := stubs.CrossingOf(context)
 	return shared.Registers[0], shared.Outcome == stubs.Returned
 }

@@ -142,14 +142,15 @@ func (t *Thread) Restore(image Image, end, references mem.Addr) {
 	for i, nested := range locks {
 		t.PushLock(Lock{reference(i), uint64(nested)})
 	}
-	for i, at := len(locks), image[imageFirstRef]; i < int(image[imageRefs]); i++ {
-		link := ref.Ref(words[at])
+	for i, at, count := len(locks), image[imageFirstRef], int(image[imageRefs]); i < count; i++ {
+		link := ref.Ref(image[imageHeader+at])
 		words[at], at = int64(reference(i)^link&ref.ObjectTag), int64(link&^ref.ObjectTag)
 	}
 	t.FP, t.PC, t.SP = image.place(imageFP, start), mem.Addr(image[imagePC]), start
 	bottom, shift := image.place(imageBottom, start), start-mem.Addr(image[imageOrigin])
-	for fp := t.FP; fp != bottom; fp = *mem.At[mem.Addr](fp) {
-		*mem.At[mem.Addr](fp) += shift
+	for fp := t.FP; fp != bottom && shift != 0; {
+		caller := *mem.At[mem.Addr](fp) + shift
+		*mem.At[mem.Addr](fp), fp = caller, caller
 	}
 	*mem.At[[2]mem.Addr](bottom) = [2]mem.Addr{callerFP, callerPC}
 }

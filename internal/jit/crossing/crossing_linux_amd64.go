@@ -72,20 +72,31 @@ func (g Gate) Close() {
 	atomic.StoreUintptr((*uintptr)(&g.region.End), 0)
 }
 
-// Enter calls code with context in R15. The code may change every register but RSP, and must move
-// to a stack of its own before it pushes anything.
-func (g Gate) Enter(code, context mem.Addr) {
+// Entry calls generated code with a thread's context.
+type Entry func(context mem.Addr)
+
+// closure is what a function value points to.
+type closure struct {
+	enter uintptr
+	code  mem.Addr
+}
+
+// Entry returns a function that jumps to the code, with no frame between: generated code seldom leaves at
+// the depth at which it began, and each return in Go is then mispredicted. The code starts with
+// Prologue and ends with Epilogue. It must move to a stack of its own before it pushes anything.
+func (g Gate) Entry(code mem.Addr) Entry {
+	value := &closure{enterAddress(), code}
+	entry := *(*Entry)(unsafe.Pointer(&value))
 	if g.detach {
-		callDetached(code, context)
-	} else {
-		call(code, context)
+		return func(context mem.Addr) { callDetached(entry, context) }
 	}
+	return entry
 }
 
 //go:nosplit
-func callDetached(code, context mem.Addr) {
+func callDetached(entry Entry, context mem.Addr) {
 	entersyscall()
-	call(code, context)
+	entry(context)
 	exitsyscall()
 }
 
@@ -95,7 +106,7 @@ func entersyscall()
 //go:linkname exitsyscall runtime.exitsyscall
 func exitsyscall()
 
-func call(code, context mem.Addr)
+func enterAddress() uintptr
 func handlerAddress() uintptr
 
 // install puts the handler in front of Go's, with Go's flags: it runs on the signal stack.

@@ -13,12 +13,17 @@
 
 #define SIGURG 23
 
-// func call(code, context mem.Addr)
-// The frame makes the assembler save BP; the ABI wrapper restores R14 and X15.
-TEXT ·call(SB), NOSPLIT, $8-16
-	MOVQ code+0(FP), AX
-	MOVQ context+8(FP), R15
-	CALL AX
+// enter is the code of an Entry: AX is its argument and DX its closure. It lies outside every region,
+// because the handler needs R15 from the first instruction in one.
+TEXT enter<>(SB), NOSPLIT|NOFRAME, $0
+	MOVQ AX, R15
+	MOVQ closure_code(DX), AX
+	JMP  AX
+
+// func enterAddress() uintptr
+TEXT ·enterAddress(SB), NOSPLIT, $0-8
+	LEAQ enter<>(SB), AX
+	MOVQ AX, ret+0(FP)
 	RET
 
 // handler follows the C convention: DI is the signal, SI its siginfo and DX the ucontext.

@@ -1,9 +1,11 @@
 package crossing
 
 import (
+	"fmt"
 	"runtime"
 	"testing"
 
+	"github.com/tare-vm/tare/internal/goroutine"
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/mem"
 )
@@ -25,6 +27,7 @@ func run(t *testing.T, body func(*Assembler)) (context, mem.Addr) {
 	var a Assembler
 	a.Reset()
 	leave := a.NewLabel()
+	Prologue(&a)
 	a.Store(S64, At(R15, 8), RSP)
 	a.Lea(S64, RSP, At(R15, int32(mem.SizeOf[context]())))
 	a.Zero(RBP)
@@ -36,6 +39,7 @@ func run(t *testing.T, body func(*Assembler)) (context, mem.Addr) {
 	a.Pop(At(R15, 16))
 	a.Bind(leave)
 	a.Mov(S64, RSP, At(R15, 8))
+	Epilogue(&a)
 	a.Ret(0)
 	a.Layout()
 	a.CopyTo(space.Bytes(), 0)
@@ -46,7 +50,7 @@ func run(t *testing.T, body func(*Assembler)) (context, mem.Addr) {
 		t.Fatal(err)
 	}
 	defer gate.Close()
-	gate.Enter(code.Start, data.Start)
+	gate.Entry(code.Start)(data.Start)
 	return *mem.At[context](data.Start), code.Start + mem.Addr(a.Offset(start))
 }
 
@@ -74,5 +78,14 @@ func TestGoGetsItsThreadBack(t *testing.T) {
 	})
 	if c.poll != ^mem.Addr(0) {
 		t.Errorf("the poll word is %#x", c.poll)
+	}
+}
+
+func TestGoGetsItsRegistersBack(t *testing.T) {
+	before := goroutine.Current()
+	run(t, func(a *Assembler) { a.BitsToFloat(S64, 15, RSP) })
+	zeroed := new([4]uint64)
+	if *zeroed = [4]uint64{}; goroutine.Current() != before || fmt.Sprint(zeroed) != "&[0 0 0 0]" {
+		t.Errorf("Go zeroes memory to %x, in goroutine %v of %v", zeroed, goroutine.Current(), before)
 	}
 }

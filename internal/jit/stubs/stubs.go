@@ -14,6 +14,7 @@ import (
 	. "github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/codecache"
 	"github.com/tare-vm/tare/internal/jit/compiled"
+	"github.com/tare-vm/tare/internal/jit/crossing"
 	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/mem"
 	"github.com/tare-vm/tare/internal/thread"
@@ -144,6 +145,7 @@ func (g *generator) callFromGo() {
 }
 
 func (g *generator) loadState() {
+	crossing.Prologue(&g.Assembler)
 	g.Store(S64, goStack.Operand(), RSP)
 	g.MovImm(masm.HeapReg, int64(g.Heap.Base))
 	g.MovImm(masm.CardsReg, int64(g.Heap.CardBase))
@@ -158,7 +160,12 @@ func (g *generator) toGo(why Outcome) {
 	g.Store(S64, masm.SavedFP.Operand(), RBP)
 	g.Store(S64, masm.SavedSP.Operand(), RSP)
 	g.Mov(S64, RSP, goStack.Operand())
-	g.Ret(0)
+	if crossing.Epilogue(&g.Assembler); why == Returned {
+		g.Ret(0)
+	} else { // the processor expects a return to Java
+		g.Pop(R(RAX))
+		g.JumpTo(R(RAX))
+	}
 }
 
 func (g *generator) returned() {
