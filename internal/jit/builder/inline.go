@@ -13,6 +13,8 @@ const (
 	tinySize  = 12
 	smallSize = 35
 	hotSize   = 325
+	// A method of up to mostSize counts only the part that has run.
+	mostSize = 1000
 	// largeCode is the size of machine code from which a method is better called than copied.
 	largeCode  = 2000
 	maxDepth   = 14
@@ -50,9 +52,9 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value, frequency floa
 	case m.IsInitializer && m.Class.IsSubtypeOf(b.vm.Known.Throwable):
 		return false
 	case size <= tinySize || forced && frequency >= b.hot*coldShare || m.IsInitializer && m.Class.IsValue || b.wrapsSpecies(m, args):
-	case b.Len() > b.budget() || f.depth >= maxDepth || frequency < b.hot*coldShare || size > hotSize:
+	case b.Len() > b.budget() || f.depth >= maxDepth || frequency < b.hot*coldShare || size > mostSize:
 		return false
-	case size > smallSize && frequency < b.hot:
+	case size > smallSize && frequency < b.hot && (size > hotSize || b.usedSize(m) > smallSize), size > hotSize && b.usedSize(m) > hotSize:
 		return false
 	default:
 		fresh := slices.ContainsFunc(args, func(v ssa.Value) bool {
@@ -64,6 +66,15 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value, frequency floa
 	}
 	p := b.planOf(m)
 	return p.fault == "" && !p.Routine && !p.Hopeless
+}
+
+// usedSize leaves out the code that will be pruned.
+func (b *Builder) usedSize(m *class.Method) int {
+	p := b.planOf(m)
+	if p.fault != "" || p.blocks[0].count < float32(b.request.Evidence) {
+		return len(p.code)
+	}
+	return p.usedSize()
 }
 
 // budget keeps some room for loops that come after less important calls.

@@ -39,8 +39,8 @@ type block struct {
 	position         int32
 	loopEnd          int32 // the position after the loop that it heads, or 0
 	entries          int32 // the edges that lead to it
-	// count is how often it has run, and returns how often by way of a backward edge.
-	count, returns float32
+	// count is how often it has run, returns how often by way of a backward edge, and arrivals by another.
+	count, returns, arrivals float32
 }
 
 const maxSlots, maxBytecodes = 1000, 16000
@@ -208,6 +208,8 @@ func (b *Builder) orderBlocks(p *plan) {
 			next := &p.blocks[to]
 			if next.entries++; next.position != nest.None && next.position <= p.blocks[i].position {
 				next.returns += count
+			} else {
+				next.arrivals += count
 			}
 		})
 	}
@@ -219,7 +221,23 @@ func (blk *block) trips() float32 {
 	if blk.count == 0 {
 		return unknown
 	}
-	return max(1, max(blk.count, blk.returns)/max(1, blk.count-blk.returns))
+	// The counters run on while they are read, which swamps the difference in a long loop.
+	const long = 20
+	entries := blk.count - blk.returns
+	if blk.position > 0 && blk.arrivals*long < blk.returns {
+		entries = blk.arrivals
+	}
+	return max(1, max(blk.count, blk.returns)/max(1, entries))
+}
+
+// usedSize returns the bytes of the blocks that have run.
+func (p *plan) usedSize() (size int) {
+	for i := range p.blocks {
+		if blk := &p.blocks[i]; blk.count > 0 {
+			size += int(blk.end - blk.start)
+		}
+	}
+	return size
 }
 
 func (p *plan) liveAt(bci int) []uint64 { return p.live[bci*p.words:][:p.words] }

@@ -194,6 +194,7 @@ func (c *Generator) isCold(b *ssa.Block) bool {
 
 // arrange puts the blocks that seldom run last, and the test at the head of a loop at its end.
 func (c *Generator) arrange() {
+	const leastRotatedTrips = 2.5 // a shorter loop would lose more by the jump to its test
 	blocks := c.g.Blocks
 	c.cold, c.labels, c.layout = ssa.Sized(c.cold, len(blocks)), ssa.Sized(c.labels, len(blocks)), c.layout[:0]
 	for _, b := range blocks {
@@ -214,7 +215,7 @@ func (c *Generator) arrange() {
 		}
 	}
 	for _, head := range blocks {
-		if head.IsLoop() && len(head.Succs) == 2 && c.g.At(head.Last()).Op == ssa.If && head.Contains(head.Succs[0]) != head.Contains(head.Succs[1]) {
+		if head.IsLoop() && head.Frequency >= leastRotatedTrips*head.Preds[0].Frequency && len(head.Succs) == 2 && c.g.At(head.Last()).Op == ssa.If && head.Contains(head.Succs[0]) != head.Contains(head.Succs[1]) {
 			first := slices.Index(c.layout, head)
 			last := first
 			for last+1 < len(c.layout) && head.Contains(c.layout[last+1]) {

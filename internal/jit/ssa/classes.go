@@ -90,6 +90,10 @@ func (s *Shape) Find(offset int64) int {
 	return slices.IndexFunc(s.Fields, func(f Field) bool { return int64(f.Offset) == offset })
 }
 
+func (s *Shape) hasRefs() bool {
+	return slices.ContainsFunc(s.Fields, func(f Field) bool { return f.Kind == classfile.Reference })
+}
+
 // AddShape returns the Aux of a Make of s.
 func (g *Graph) AddShape(s *Shape) int64 {
 	g.shapes = append(g.shapes, s)

@@ -153,7 +153,7 @@ func (e *Editor) foldSame(v, a, b Value) Value {
 		return e.Flag(e.Both(nullA, nullB))
 	}
 	_, shape := e.Scalar(e.ClassAt(x.Class))
-	if len(shape.Fields) != len(shape.Class.Value.Leaves) || len(shape.Class.Containers) > 0 {
+	if len(shape.Fields) != len(shape.Class.Value.Leaves) || len(shape.Class.Containers) > 0 && shape.hasRefs() { // one may be a quasinull
 		return v
 	}
 	equal := e.Both(nullA.Not(), nullB.Not())
