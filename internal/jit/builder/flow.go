@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tare-vm/tare/internal/bytecode"
+	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
 	"github.com/tare-vm/tare/internal/jit/nest"
 	"github.com/tare-vm/tare/internal/jit/optimized"
@@ -252,7 +253,8 @@ func (b *Builder) join(mark int, shortcuts bool) {
 	results, top := append(room[:0], b.results[mark:]...), f.top
 	b.results, b.Block = b.results[:mark], b.limbo
 	next, list := f.bci+bytecode.Length(f.code, f.bci), int32(0)
-	if shortcuts = shortcuts && len(results) > 1; shortcuts {
+	// The profile of a lambda form is that of all its handles.
+	if shortcuts = shortcuts && len(results) > 1; shortcuts && !f.method.Has(class.HintLambdaForm) {
 		b.weigh(results, next)
 	}
 	for _, r := range results {

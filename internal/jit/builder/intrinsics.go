@@ -7,6 +7,7 @@ import (
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/jit/amd64"
 	"github.com/tare-vm/tare/internal/jit/masm"
 	"github.com/tare-vm/tare/internal/jit/optimized"
@@ -216,9 +217,34 @@ func (b *Builder) otherIntrinsic(m *class.Method, args []ssa.Value) ssa.Value {
 	case owner == "java/lang/invoke/MethodHandleImpl" && m.Name == "isCompileConstant":
 		return b.Bool(b.At(args[0]).IsConstant())
 	case owner == "java/lang/invoke/MethodHandleImpl" && m.Name == "profileBoolean":
-		return args[0]
+		return b.profileBoolean(args[0], args[1])
 	}
 	return declined
+}
+
+// profileBoolean branches by the counters of one guardWithTest, whose code all such handles share.
+// It may finish one of the two paths itself.
+func (b *Builder) profileBoolean(result, counters ssa.Value) ssa.Value {
+	if b.At(counters).Op != ssa.Root {
+		return declined // the handle that comes here must go on counting
+	}
+	count := func(i int64) float32 {
+		const size = 4
+		return float32(b.At(b.read(counters, int64(heap.ElementsOffset)+i*size, classfile.Int)).Aux)
+	}
+	t, no, yes := b.Truth(result), count(0), count(1)
+	switch _, known := b.Outcome(t); {
+	case known:
+		return result
+	case min(no, yes) == 0 && max(no, yes) >= float32(b.request.Evidence): // a failure runs the method, which counts it
+		if yes == 0 {
+			t = t.Not()
+		}
+		b.guard(t, optimized.Branch)
+		return b.Bool(yes > 0)
+	}
+	b.arm(t, share(yes, yes+no), func() { b.finish(b.Int(1)) })
+	return b.Int(0)
 }
 
 // callerClass answers if the method that asks has been inlined.

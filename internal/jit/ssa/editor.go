@@ -148,10 +148,15 @@ func (g *Graph) Outcome(t Test) (holds, known bool) {
 
 // Flag returns t as 0 or 1.
 func (e *Editor) Flag(t Test) Value {
-	if t.Negated {
-		return e.With(Xor, t.Value, 1)
+	if !t.Negated {
+		return t.Value
 	}
-	return t.Value
+	if n := e.At(t.Value); n.Op == Eq && e.At(e.Arg(t.Value, 0)).Type == Int && e.IsConst(e.Arg(t.Value, 1), 0) {
+		if low, high := e.Range(e.Arg(t.Value, 0)); low >= 0 && high <= 1 {
+			return e.Arg(t.Value, 0)
+		}
+	}
+	return e.With(Xor, t.Value, 1)
 }
 
 // Both asks whether two tests hold.
