@@ -84,7 +84,7 @@ type Collector struct {
 	cells     cellSpace
 
 	collections atomic.Uint64
-	growing     atomic.Int64 // at least the number of young objects that will grow to keep their hash
+	growing     *atomic.Int64 // at least the number of young objects that will grow to keep their hash
 
 	mu     sync.Mutex // held by a refill and throughout a collection
 	eden   eden
@@ -124,6 +124,7 @@ func New(h *heap.Heap, config Config) *Collector {
 	if config.Workers > 1 {
 		c.pager = pager.New()
 	}
+	c.growing = &table[atomic.Int64](&room, 1)[0]
 	c.cardIndex = table[uint16](&room, n*cardsPerRegion)
 	c.marks = marks{
 		blocks:  table[block](&room, n*blocksPerRegion),

@@ -23,6 +23,9 @@ const hashBits = heap.HashAsked | heap.HashStored
 // HashSeeds returns where the seed of address 0 would be.
 func (c *Collector) HashSeeds() mem.Addr { return mem.AddrOf(&c.seeds[0]) - c.start>>RegionShift*8 }
 
+// Growing returns the address of the 64-bit count to which each object adds 1 that gets heap.HashAsked alone.
+func (c *Collector) Growing() mem.Addr { return mem.AddrOf(c.growing) }
+
 func (c *Collector) addressHash(object mem.Addr) int32 {
 	return max(1, int32((uint64(object)+c.seeds[c.indexOf(object)])*HashMultiplier>>HashShift))
 }

@@ -34,7 +34,8 @@ const (
 const (
 	censusStart = 256
 	censusFloor = -4096
-	hashPenalty = 8
+	// HashPenalty is what a hashed instance adds.
+	HashPenalty = 8
 	// Barred is the census of a class that keeps its headers for good.
 	Barred = 1 << 30
 )
@@ -66,7 +67,7 @@ func (s *Shape) CountPromotion() bool {
 // CountHash counts an instance that has been asked for its identity hash.
 func (s *Shape) CountHash() {
 	if s.CellSize != 0 && s.Census < Barred {
-		s.Census += hashPenalty
+		s.Census += HashPenalty
 	}
 }
 

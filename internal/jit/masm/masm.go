@@ -43,6 +43,8 @@ const ValueRegs = string(rune(RAX)) + string(rune(RSI)) + string(rune(RDI)) + st
 const (
 	RecordSize         = int32(unsafe.Offsetof(class.Record{}.Size))
 	RecordHashOffset   = int32(unsafe.Offsetof(class.Record{}.HashOffset))
+	RecordCellSize     = int32(unsafe.Offsetof(class.Record{}.CellSize))
+	RecordCensus       = int32(unsafe.Offsetof(class.Record{}.Census))
 	RecordElementShift = int32(unsafe.Offsetof(class.Record{}.ElementShift))
 	RecordRefWords     = int32(unsafe.Offsetof(class.Record{}.RefWords))
 	RecordFieldsEnd    = int32(unsafe.Offsetof(class.Record{}.FieldsEnd))

@@ -11,14 +11,57 @@ import (
 
 const hashMultiplier = RDI
 
-// identityHash answers as java.Runtime.IdentityHash does, unless an object has not been asked before or a value holds another.
+// identityHash answers as java.Runtime.IdentityHash does, unless an array or a cell has not been asked before or a value holds another.
 func (n *native) identityHash() {
 	unknown, mix := n.NewLabel(), uint64(gc.HashMultiplier)
 	n.MovImm(hashMultiplier, int64(mix))
 	n.Mov(S64, RAX, n.argument(0))
 	n.plainHash(unknown, n.done)
 	n.Bind(unknown) // a value is never marked as asked
+	other := n.NewLabel()
+	n.firstHash(other)
+	n.Bind(other)
 	n.valueHash()
+}
+
+// firstHash does what gc.Collector.IdentityHash does for an instance with a header and an identity, and else goes to other.
+func (n *native) firstHash(other Label) {
+	const object, index = RSI, RDX
+	n.Mov(S64, RAX, n.argument(0))
+	if n.MayBeHeaderless(nil) {
+		n.TestHeaderless(RAX)
+		n.Jump(Below, other)
+	}
+	n.Lea(S64, object, n.Field(RAX, 0))
+	n.LoadClass(index, At(object, 0))
+	n.TestImm(S32, R(index), int32(heap.ValueBit))
+	n.Jump(NotEqual, other)
+	n.OpImm(Cmp, S32, masm.Record(index, masm.RecordSize), 0)
+	n.Jump(Equal, n.slow)
+
+	counted, grows := n.NewLabel(), n.NewLabel()
+	n.OpImm(Cmp, S8, masm.Record(index, masm.RecordCellSize), 0)
+	n.Jump(Equal, counted)
+	n.OpImm(Cmp, S32, masm.Record(index, masm.RecordCensus), heap.Barred)
+	n.Jump(GreaterEqual, counted)
+	n.OpImm(Add, S32, masm.Record(index, masm.RecordCensus), heap.HashPenalty)
+	n.Bind(counted)
+
+	n.addressHash(object)
+	n.Mov(S32, RCX, masm.Record(index, masm.RecordHashOffset))
+	n.Op(Cmp, S32, RCX, masm.Record(index, masm.RecordSize))
+	n.Jump(AboveEqual, grows)
+	n.Store(S32, Indexed(object, RCX, 0, 0), RAX)
+	n.Lock()
+	n.OpImm(Or, S32, At(object, 0), int32(heap.HashAsked|heap.HashStored))
+	n.done()
+	n.Bind(grows)
+	n.Lock()
+	n.OpImm(Or, S32, At(object, 0), int32(heap.HashAsked))
+	n.MovImm(RCX, int64(n.vm.Collector.Growing()))
+	n.Lock()
+	n.Unary(Inc, S64, At(RCX, 0))
+	n.done()
 }
 
 // fold mixes the halves of r, and multiplies it. It changes RDX.
@@ -69,6 +112,12 @@ func (n *native) plainHash(unknown Label, finish func()) {
 	n.Bind(asked)
 	n.TestImm(S8, R(RDX), int32(heap.HashAsked))
 	n.Jump(Equal, unknown)
+	n.addressHash(object)
+	finish()
+}
+
+// addressHash sets RAX to the hash of an object that has not moved since it was asked. It changes RCX.
+func (n *native) addressHash(object Reg) {
 	n.Mov(S64, RCX, R(object))
 	n.Shift(Shr, S64, RCX, gc.RegionShift)
 	n.MovImm(RAX, int64(n.vm.Collector.HashSeeds()))
@@ -76,7 +125,6 @@ func (n *native) plainHash(unknown Label, finish func()) {
 	n.Op(Add, S64, RAX, R(object))
 	n.Imul(S64, RAX, R(hashMultiplier))
 	n.positiveHash()
-	finish()
 }
 
 func (n *native) positiveHash() {
