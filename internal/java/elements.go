@@ -1,28 +1,60 @@
 package java
 
 import (
+	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/thread"
 )
 
 // FillElement sets the fields of a StackTraceElement.
-func (e *Env) FillElement(element Handle, p Point) {
-	m, bci := e.Locate(p)
-	c := m.Class
-	name := func(field, text string) {
-		if text != "" {
-			e.Set(element, field, e.Intern(text).Value())
+func (e *Env) FillElement(element Handle, p Point) { (&elementFiller{Env: e}).fill(element, p) }
+
+// FillElements does so for each of an array.
+func (e *Env) FillElements(array Handle, points []Point) {
+	f := elementFiller{Env: e}
+	for i, p := range points {
+		f.fill(e.Element(array, i), p)
+	}
+}
+
+// elementFiller looks a name up only if it differs from that of the element before.
+type elementFiller struct {
+	*Env
+	class *class.Class
+	names [len(elementNames)]struct {
+		text   string
+		object Handle
+	}
+}
+
+var elementNames = [...]string{"methodName", "declaringClass", "fileName", "moduleName", "moduleVersion"}
+
+func (f *elementFiller) name(i int, text string) {
+	if n := &f.names[i]; n.text != text {
+		if n.text = text; text != "" {
+			n.object = f.Intern(text)
 		}
 	}
-	e.Set(element, "declaringClassObject", e.Mirror(c).Value())
-	name("declaringClass", c.String())
-	name("methodName", m.Name)
-	name("fileName", c.SourceFile())
-	name("moduleName", c.Module().Name)
-	name("moduleVersion", c.Module().Version)
-	e.Set(element, "lineNumber", Int(m.Line(bci)))
+}
+
+func (f *elementFiller) fill(element Handle, p Point) {
+	m, bci := f.Locate(p)
+	c := m.Class
+	if f.name(0, m.Name); c != f.class {
+		f.class = c
+		for i, text := range [...]string{c.String(), c.SourceFile(), c.Module().Name, c.Module().Version} {
+			f.name(i+1, text)
+		}
+	}
+	for i, n := range f.names {
+		if n.text != "" {
+			f.Set(element, elementNames[i], n.object.Value())
+		}
+	}
+	f.Set(element, "declaringClassObject", f.Mirror(c).Value())
+	f.Set(element, "lineNumber", Int(m.Line(bci)))
 	if !c.Loader.IsBoot() {
-		e.Set(element, "classLoaderName", e.Get(Handle(c.Loader.Object), "name"))
+		f.Set(element, "classLoaderName", f.Get(Handle(c.Loader.Object), "name"))
 	}
 }
 

@@ -3,6 +3,7 @@ package java
 import (
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/tare-vm/tare/internal/class"
 	"github.com/tare-vm/tare/internal/classfile"
@@ -100,14 +101,35 @@ func mustField(c *class.Class, name string) *class.Field {
 	return f
 }
 
+// namedFields remembers the LibraryField of classes that are never unloaded.
+type namedFields [512]atomic.Pointer[namedField]
+
+type namedField struct {
+	owner *class.Class
+	field *class.Field
+}
+
+func (known *namedFields) find(c *class.Class, name string) *class.Field {
+	key := uint32(c.Index) + uint32(len(name)) + uint32(name[0])<<24 + uint32(name[len(name)-1])<<16
+	place := &known[class.CacheHash(key)%uint32(len(known))]
+	if n := place.Load(); n != nil && n.owner == c && n.field.Name == name {
+		return n.field
+	}
+	f := mustField(c, name)
+	if c.Group() == 0 {
+		place.Store(&namedField{c, f})
+	}
+	return f
+}
+
 // Get reads the LibraryField of an object. Hot paths keep the field and use GetField.
 func (e *Env) Get(object Handle, name string) Value {
-	return e.GetField(object, mustField(e.ClassOf(object), name))
+	return e.GetField(object, e.namedFields.find(e.ClassOf(object), name))
 }
 
 // Set writes the LibraryField of an object.
 func (e *Env) Set(object Handle, name string, v Value) {
-	e.SetField(object, mustField(e.ClassOf(object), name), v)
+	e.SetField(object, e.namedFields.find(e.ClassOf(object), name), v)
 }
 
 // Field returns a field of a boot class. It does not initialize the class.

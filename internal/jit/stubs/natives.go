@@ -31,6 +31,12 @@ func emitterFor(m *class.Method) func(*native) {
 		return (*native).arrayCopy
 	case owner == "java/lang/System" && m.Name == "identityHashCode", owner == "java/lang/Object" && m.Name == "hashCode":
 		return (*native).identityHash
+	case owner == "java/lang/System" && m.Name == "nanoTime":
+		return (*native).nanoTime
+	case owner == "java/lang/System" && m.Name == "currentTimeMillis":
+		return (*native).currentTimeMillis
+	case owner == "jdk/internal/misc/VM" && m.Name == "getNanoTimeAdjustment":
+		return (*native).nanoTimeAdjustment
 	case owner == "java/lang/Object" && m.Name == "clone":
 		return (*native).clone
 	case owner == "java/lang/Class" && m.Name == "getSuperclass":

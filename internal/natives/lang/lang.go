@@ -7,9 +7,8 @@ import (
 	"os"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/tare-vm/tare/internal/classfile"
+	"github.com/tare-vm/tare/internal/clock"
 	"github.com/tare-vm/tare/internal/java"
 	"github.com/tare-vm/tare/internal/ref"
 	"github.com/tare-vm/tare/internal/thread"
@@ -111,9 +110,6 @@ func systemMethods() java.Methods {
 	setStream := func(name string) java.Native {
 		return action(func(e *java.Env, a java.Args) { e.SetStatic("java/lang/System", name, a.Object(0).Value()) })
 	}
-	start := time.Now()
-	var uptime unix.Timespec
-	_ = unix.ClockGettime(unix.CLOCK_MONOTONIC, &uptime) // any origin will do
 	return java.Methods{
 		"registerNatives":   java.Nothing,
 		"setIn0":            setStream("in"),
@@ -122,7 +118,7 @@ func systemMethods() java.Methods {
 		"identityHashCode":  identityHash,
 		"arraycopy":         arraycopy,
 		"currentTimeMillis": func(*java.Env, java.Args) java.Value { return java.Long(time.Now().UnixMilli()) },
-		"nanoTime":          func(*java.Env, java.Args) java.Value { return java.Long(uptime.Nano() + int64(time.Since(start))) },
+		"nanoTime":          func(*java.Env, java.Args) java.Value { return java.Long(clock.Nanos()) },
 		"mapLibraryName": func(e *java.Env, a java.Args) java.Value {
 			return e.NewString("lib" + e.Symbol(e.NotNull(a.Object(0))) + ".so").Value()
 		},

@@ -19,9 +19,7 @@ func elementMethods() java.Methods {
 		if e.InstanceOf(backtrace, e.Known.Throwable) { // JDK 17
 			backtrace = e.Get(backtrace, "backtrace").Object()
 		}
-		for i, p := range e.Points(backtrace) {
-			e.Scoped(func() { e.FillElement(e.Element(a.Object(0), i), p) })
-		}
+		e.FillElements(a.Object(0), e.Points(backtrace))
 	})}
 }
 
