@@ -82,6 +82,10 @@ func (b *Builder) call(m *class.Method, args []ssa.Value) {
 	case m.Kind == class.MethodBoxing:
 		b.finish(b.MakeScalar(m.Class, b.Int(1), b.Null(), b.Narrowed(class.BoxKind(m.Class.Box), args[0])))
 	case b.unsafeContainer(m, args), b.intrinsic(m, args):
+	case isArrayCopy(m):
+		if b.copyIfShort(args); !b.isDead() {
+			b.callOut(m, ssa.None, args)
+		}
 	case b.shouldInline(m, args, b.Block.Frequency):
 		b.inline(m, args)
 	default:
@@ -131,7 +135,7 @@ func (b *Builder) writesOf(m *class.Method) ssa.Flags {
 	switch isRoutine := routines.Has(b.features, m); {
 	case isRoutine && routines.OnlyReads(m):
 		return ssa.WritesNothing
-	case isRoutine && !routines.WritesFields(m), m.Name == "arraycopy" && m.Class.Name == "java/lang/System":
+	case isRoutine && !routines.WritesFields(m), isArrayCopy(m):
 		return ssa.WritesElements
 	}
 	return 0

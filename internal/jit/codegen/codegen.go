@@ -403,6 +403,8 @@ func (c *Generator) node(in instruction) {
 		c.stress(in, optimized.Poll)
 		c.Op(Cmp, S64, RBP, masm.Limit.Operand())
 		c.serveIf(Below, func() { c.suspend(in, optimized.Poll) })
+	case op == ssa.Copy:
+		c.copyElements(in)
 	case op == ssa.Vector:
 		c.vector(in)
 	case op == ssa.Pause:

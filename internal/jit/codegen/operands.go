@@ -104,6 +104,8 @@ func (c *Generator) rule(v ssa.Value) regalloc.Rule {
 		return regalloc.Rule{Changes: mask(RCX), Anywhere: all, Early: true}
 	case ssa.Incoming:
 		return regalloc.Rule{Arrives: true, In: passing(n.Type, n.Aux)}
+	case ssa.Copy:
+		return copyRule()
 	case ssa.Vector:
 		return c.vectorRule(n)
 	case ssa.Unbox:

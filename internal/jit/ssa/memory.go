@@ -33,7 +33,7 @@ func (n *Node) Writes() Aliases {
 		return 0
 	case n.Has(WritesElements):
 		return 1<<FirstField - 1<<FirstElement | 1<<FlatElements
-	case n.Op == Store || n.Op == StorePair || n.Op == ChangeBit || n.Op == Cas && n.Alias != AnyMemory:
+	case n.Op == Store || n.Op == StorePair || n.Op == ChangeBit || n.Op == Copy || n.Op == Cas && n.Alias != AnyMemory:
 		return 1 << n.Alias
 	case n.Op.Is(Clobbers) || n.Op == Load && n.Has(Acquire):
 		return 1 << AnyMemory

@@ -92,6 +92,7 @@ const (
 	Fence        // Aux is 1 if it also keeps stores before loads
 	ReadElement  // of an array with a container: the array and an index
 	WriteElement // and a value
+	Copy         // at most MostCopied bytes of numbers, within bounds: it has the arguments of System.arraycopy
 
 	New        // an instance of Class
 	NewArray   // of Class, with a length
@@ -137,6 +138,12 @@ const (
 	MakeExisting        // the object itself if it has been made already, else null
 	MakeFields
 )
+
+// The arguments of Copy. An index follows each array.
+const CopyFrom, CopyTo, CopyCount = 0, 2, 4
+
+// MostCopied is what two vector registers hold.
+const MostCopied = 32
 
 // InTable is the Aux of a ReadElement or a WriteElement of an instance. The index is then that of a field in its layout table.
 const InTable = 1
@@ -195,7 +202,8 @@ var ops = [opCount]struct {
 	FetchAdd: {"fetchadd", Effect | Clobbers}, LoadPair: {"loadpair", Removable}, HighHalf: {"highhalf", Removable}, StorePair: {"storepair", Effect},
 	ChangeBit: {"changebit", Effect}, MarkCard: {"markcard", 0}, Fence: {"fence", Clobbers},
 	ReadElement: {"readelement", Safepoint}, WriteElement: {"writeelement", Effect | Clobbers},
-	New: {"new", Removable | Safepoint}, NewArray: {"newarray", Removable | Safepoint}, MultiArray: {"multiarray", Safepoint},
+	Copy: {"copy", Effect},
+	New:  {"new", Removable | Safepoint}, NewArray: {"newarray", Removable | Safepoint}, MultiArray: {"multiarray", Safepoint},
 	Make: {"make", Removable | Safepoint}, Lock: {"lock", Effect | Safepoint | Clobbers}, Unlock: {"unlock", Effect},
 	Tag: {"tag", pure}, Untag: {"untag", pure}, IsTagged: {"istagged", pure}, UnboxedKind: {"unboxedkind", pure},
 	Incoming: {"incoming", Removable}, Buffer: {"buffer", Removable},
