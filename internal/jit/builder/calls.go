@@ -82,13 +82,12 @@ func (b *Builder) call(m *class.Method, args []ssa.Value) {
 	case m.Kind == class.MethodBoxing:
 		b.finish(b.MakeScalar(m.Class, b.Int(1), b.Null(), b.Narrowed(class.BoxKind(m.Class.Box), args[0])))
 	case b.unsafeContainer(m, args), b.intrinsic(m, args):
-	case isArrayCopy(m):
-		if b.copyIfShort(args); !b.isDead() {
-			b.callOut(m, ssa.None, args)
-		}
 	case b.shouldInline(m, args, b.Block.Frequency):
 		b.inline(m, args)
 	default:
+		if b.finishIfShort(m, args); b.isDead() {
+			return
+		}
 		b.callScalarized(m, args)
 		b.callOut(m, ssa.None, args)
 	}
