@@ -28,6 +28,11 @@ func Do(ctx context.Context, target Target, method string, args ...any) error {
 
 // call takes the type of the result as a nil pointer to it, which is quicker than a reflect.Type.
 func call(ctx context.Context, target Target, name string, args []any, into any) (out outcome, _ error) {
+	if c, _ := target.(*Class); c != nil && c.state != nil {
+		if chosen := c.state.members.Load().usualStatic(name, args, into); chosen != nil {
+			return chosen.call(ctx, c.state, args)
+		}
+	}
 	vm, err := vmOf(target)
 	if err != nil {
 		return out, err

@@ -81,13 +81,37 @@ func (t *caller) hasShape(arg any, wanted shape) bool {
 	return err == nil && s == wanted
 }
 
-// choose returns the overload for a call, from the caches if it has been made before.
-func (t *caller) choose(m *members, name string, static bool, args []any, into any) (*choice, error) {
-	hash := uint(len(name) + len(args))
+func (m *members) firstChoice(name string, count int) *atomic.Pointer[choice] {
+	hash := uint(len(name) + count)
 	if name != "" {
 		hash += uint(name[0]) + 3*uint(name[len(name)-1])
 	}
-	first := &m.first[hash%uint(len(m.first))]
+	return &m.first[hash%uint(len(m.first))]
+}
+
+// usualStatic returns the overload for a call on a class if the Go types alone tell it, and else nil. m may be nil.
+func (m *members) usualStatic(name string, args []any, into any) *choice {
+	if m == nil {
+		return nil
+	}
+	c := m.firstChoice(name, len(args)).Load()
+	if c == nil || !c.static || c.variadic || len(c.types) != len(args) || c.resultType != mem.TypeOf(into) {
+		return nil
+	}
+	for i, goType := range c.types {
+		if goType != mem.TypeOf(args[i]) {
+			return nil
+		}
+	}
+	if c.name != name {
+		return nil
+	}
+	return c
+}
+
+// choose returns the overload for a call, from the caches if it has been made before.
+func (t *caller) choose(m *members, name string, static bool, args []any, into any) (*choice, error) {
+	first := m.firstChoice(name, len(args))
 	if c := first.Load(); c != nil && c.name == name && t.fits(c, static, args, into) {
 		return c, nil
 	}
