@@ -28,13 +28,12 @@ func (c *Generator) copyElements(in instruction) {
 			c.Jump(Below, shorter)
 		}
 		last := func(start Reg) Operand { return Indexed(start, count, in.Scale, -width) }
-		switch size := Size(width); {
-		case width == widest:
+		if size := Size(width); width == widest {
 			c.Vector(VectorLoad, floatScratch, At(from, 0))
 			c.Vector(VectorLoad, pairScratch, last(from))
 			c.VectorStore(At(to, 0), floatScratch)
 			c.VectorStore(last(to), pairScratch)
-		default:
+		} else {
 			c.Mov(size, RDX, At(from, 0))
 			c.Mov(size, from, last(from))
 			c.Store(size, At(to, 0), RDX)
