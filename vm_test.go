@@ -240,3 +240,14 @@ func TestHostKeepsWorking(t *testing.T) {
 		}
 	}
 }
+
+func TestCloseStopsFetchingPages(t *testing.T) {
+	vm := start(t, tare.Config{})
+	check(t, tare.Do(ctx, vm.Class("java.nio.ByteBuffer"), "allocate", 64<<20))
+	check(t, vm.Close())
+	var stacks bytes.Buffer
+	check(t, pprof.Lookup("goroutine").WriteTo(&stacks, 1))
+	if strings.Contains(stacks.String(), "pager.(*Pager).work") {
+		t.Error("a goroutine still fetches the pages of a heap that is gone")
+	}
+}

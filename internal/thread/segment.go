@@ -129,7 +129,7 @@ func (image Image) place(word int, start mem.Addr) mem.Addr {
 
 // Restore replaces the top frame of t by the frames of an image, and pushes its locks. The oldest
 // frame takes over the caller of the one that it replaces, and its first argument goes to end-8.
-// Its references lie side by side from an address in the heap.
+// The image's references lie side by side from an address in the heap.
 func (t *Thread) Restore(image Image, end, references mem.Addr) {
 	h := t.World.heap
 	reference := func(i int) ref.Ref { return h.Load(references + mem.Addr(i)*mem.Addr(h.Size())) }

@@ -98,6 +98,7 @@ func (v *VM) makeRegistry() (codeSpace mem.Range, err error) {
 		bootPath.Close()
 		r.CMem.Close()
 		r.World.Release()
+		r.Collector.Close()
 		r.Heap.Release()
 		spaces.Unmap()
 	})

@@ -54,7 +54,9 @@ func (b *Builder) shouldInline(m *class.Method, args []ssa.Value, frequency floa
 	case size <= tinySize || forced && frequency >= b.hot*coldShare || m.IsInitializer && m.Class.IsValue || b.wrapsSpecies(m, args):
 	case b.Len() > b.budget() || f.depth >= maxDepth || frequency < b.hot*coldShare || size > mostSize:
 		return false
-	case size > smallSize && frequency < b.hot && (size > hotSize || b.usedSize(m) > smallSize), size > hotSize && b.usedSize(m) > hotSize:
+	case frequency < b.hot && size > smallSize && (size > hotSize || b.usedSize(m) > smallSize):
+		return false
+	case size > hotSize && b.usedSize(m) > hotSize:
 		return false
 	default:
 		fresh := slices.ContainsFunc(args, func(v ssa.Value) bool {
