@@ -95,16 +95,13 @@ func (m *members) usualStatic(name string, args []any, into any) *choice {
 		return nil
 	}
 	c := m.firstChoice(name, len(args)).Load()
-	if c == nil || !c.static || c.variadic || len(c.types) != len(args) || c.resultType != mem.TypeOf(into) {
+	if c == nil || c.name != name || !c.static || c.variadic || len(c.types) != len(args) || c.resultType != mem.TypeOf(into) {
 		return nil
 	}
 	for i, goType := range c.types {
 		if goType != mem.TypeOf(args[i]) {
 			return nil
 		}
-	}
-	if c.name != name {
-		return nil
 	}
 	return c
 }

@@ -41,7 +41,7 @@ func (p *pool) home() *place { return p.placeOf(goroutine.Current()) }
 
 // lend returns the resident thread, or nil if there is none or it is busy.
 func (p *place) lend() *caller {
-	if t := p.resident.Load(); t != nil && t.lent.Claim() {
+	if t := p.resident.Load(); t != nil && !t.lent.IsSet() && t.lent.Claim() {
 		return t
 	}
 	return nil
@@ -126,7 +126,7 @@ func (vm *VM) run(ctx context.Context, f func(*caller) error) (err error) {
 // borrow returns any idle thread, or a new one.
 func (vm *VM) borrow() (*caller, error) {
 	for i := range vm.pool.places {
-		if t := vm.pool.places[i].resident.Load(); t != nil && !t.lent.IsSet() && t.lent.Claim() {
+		if t := vm.pool.places[i].lend(); t != nil {
 			return t, nil
 		}
 	}

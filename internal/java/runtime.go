@@ -59,8 +59,6 @@ type Runtime struct {
 	NewSampler func(e *Env) thread.Sampler
 	// BeforeEnd writes what the flags ask for at the end of a run, once. The caller is safe, or is no Java thread.
 	BeforeEnd func()
-
-	namedFields namedFields
 	// Halt ends the VM with an exit status. It does not return.
 	Halt func(status int)
 	// Crash reports a fault in the VM itself, which a thread has recovered, and halts.
@@ -77,6 +75,7 @@ type Runtime struct {
 	outOfMemory  Global
 	// referenceHandler is the thread that waits for cleared references.
 	referenceHandler atomic.Pointer[Env]
+	namedFields      namedFields
 }
 
 // Engine runs bytecode.

@@ -296,12 +296,11 @@ func (x *Engine) Scope(scope thread.Scope) (*class.Method, int, thread.Scope) {
 
 // EachRef visits the references in the optimized frame at fp, which will continue at pc.
 func (x *Engine) EachRef(fp, pc mem.Addr, visit func(*ref.Ref)) {
-	place := optimized.Find(x.codeAt(pc), pc)
-	for l := range place.Refs() {
-		if slot := mem.At[ref.Ref](place.Address(fp, l)); *slot > ref.MaxQuasinull { // the parts of values may be those
+	x.EachSlot(fp, pc, func(slot *ref.Ref) {
+		if *slot > ref.MaxQuasinull { // the parts of values may be those
 			visit(slot)
 		}
-	}
+	})
 }
 
 // EachSlot visits the slots that EachRef looks at.

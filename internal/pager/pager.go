@@ -1,8 +1,8 @@
 // Package pager has the system provide fresh memory just before a program first writes to it, on a
-// processor that would otherwise be idle. Zeroing a huge page takes from a twentieth of a millisecond
-// to several, if a hypervisor has to find it first.
+// processor that would otherwise be idle. Zeroing a huge page takes milliseconds
+// if a hypervisor has to find it first.
 //
-// Invariant: it changes no byte, so it can race with anything but the unmapping of the memory.
+// Invariant: filling changes no byte, so it can race with anything but the unmapping of the memory.
 package pager
 
 import (
@@ -10,11 +10,12 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tare-vm/tare/internal/heap"
 	"github.com/tare-vm/tare/internal/mem"
 )
 
 // Step is the unit of the work, and the size of a huge page.
-const Step = 2 * mem.MiB
+const Step = heap.Granule
 
 const (
 	// A Frontier is kept ahead by 1/frontierDivisor of what lies behind it, and by one Step at least.

@@ -9,7 +9,7 @@ import (
 )
 
 // outline is what a Segment needs to know of every frame that stands at one place. To decode a frame
-// takes ten times as long as to copy it, and a thread is suspended at the same few places again and again.
+// takes far longer than to copy it, and a thread is suspended at the same few places again and again.
 type outline struct {
 	stand
 	outermost *class.Method

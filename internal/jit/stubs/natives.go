@@ -26,24 +26,24 @@ func emitterFor(m *class.Method) func(*native) {
 	if !m.Class.Loader.IsBoot() {
 		return nil
 	}
-	switch owner := m.Class.Name; {
-	case owner == "java/lang/System" && m.Name == "arraycopy":
+	switch m.Class.Name + "." + m.Name {
+	case "java/lang/System.arraycopy":
 		return (*native).arrayCopy
-	case owner == "java/lang/System" && m.Name == "identityHashCode", owner == "java/lang/Object" && m.Name == "hashCode":
+	case "java/lang/System.identityHashCode", "java/lang/Object.hashCode":
 		return (*native).identityHash
-	case owner == "java/lang/System" && m.Name == "nanoTime":
+	case "java/lang/System.nanoTime":
 		return (*native).nanoTime
-	case owner == "java/lang/System" && m.Name == "currentTimeMillis":
+	case "java/lang/System.currentTimeMillis":
 		return (*native).currentTimeMillis
-	case owner == "jdk/internal/misc/VM" && m.Name == "getNanoTimeAdjustment":
+	case "jdk/internal/misc/VM.getNanoTimeAdjustment":
 		return (*native).nanoTimeAdjustment
-	case owner == "java/lang/Object" && m.Name == "clone":
+	case "java/lang/Object.clone":
 		return (*native).clone
-	case owner == "java/lang/Class" && m.Name == "getSuperclass":
+	case "java/lang/Class.getSuperclass":
 		return (*native).superclass
-	case owner == "java/lang/reflect/Array" && m.Name == "newArray":
+	case "java/lang/reflect/Array.newArray":
 		return (*native).newArray
-	case owner == "java/lang/reflect/Array" && m.Name == "getLength":
+	case "java/lang/reflect/Array.getLength":
 		return (*native).arrayLength
 	}
 	return nil

@@ -74,8 +74,7 @@ func (l *library) suspend(e *java.Env, continuation java.Handle, why reason, mon
 	refs := arrayFor(e, chunk, l.refs, e.Classes.Object, count)
 	for i, c := range segment.Mortal {
 		mirror := e.Mirror(c) // it keeps the frame's code loaded
-		e.Heap.Store(slotOf(e, refs, len(segment.Refs)+i), mirror.Ref())
-		e.Heap.Dirty(slotOf(e, refs, len(segment.Refs)+i))
+		e.Heap.StoreRef(slotOf(e, refs, len(segment.Refs)+i), mirror.Ref())
 	}
 	saveRefs(e, segment.Refs, refs)
 	if why != yielded {
